@@ -17,7 +17,7 @@ if(HEDDLE_WITH_PPL)
   heddle_use_library(gmpxx libgmpxx.a)
   heddle_use_library(gmp libgmp.a)
 endif()
-# Z3 is opened when it is first needed (src/base/dynamic.h), so only its header is required here.
+# Z3 is opened when it is first needed (src/base/smt.h), so only its header is required here.
 find_path(z3_INCLUDE_DIR z3.h REQUIRED)
 target_include_directories(libheddle SYSTEM PUBLIC ${z3_INCLUDE_DIR})
 # So is SQLite, which only --cache needs.

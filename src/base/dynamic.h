@@ -2,10 +2,10 @@
 //
 // A client lists the functions it calls and gets a struct of typed pointers to them:
 //
-//   #define SOLVER_FUNCTIONS(F) F(Z3_mk_config) F(Z3_mk_context)
-//   typedef struct SolverApi { SOLVER_FUNCTIONS(DYNAMIC_FIELD) } SolverApi;
-//   static const char *const NAMES[] = {SOLVER_FUNCTIONS(DYNAMIC_NAME) NULL};
-//   const char *failure = dynamic_load(DYNAMIC_Z3, NAMES, &api);
+//   #define MATH_FUNCTIONS(F) F(sin) F(cos)
+//   typedef struct MathApi { MATH_FUNCTIONS(DYNAMIC_FIELD) } MathApi;
+//   static const char *const NAMES[] = {MATH_FUNCTIONS(DYNAMIC_NAME) NULL};
+//   const char *failure = dynamic_load("libm.so.6", NAMES, &api);
 #ifndef HEDDLE_BASE_DYNAMIC_H
 #define HEDDLE_BASE_DYNAMIC_H
 
