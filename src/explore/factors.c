@@ -1,6 +1,8 @@
 // Stores factors and conjunctions once each, and moves diagrams between factors and a bench.
 #include "explore/factors.h"
 
+#include "base/sort.h"
+
 void factors_open(Factors *factors, const Syms *syms) {
   *factors = (Factors){.diagrams = diagrams_open(), .syms = syms};
   intern_add(&factors->conjunctions, "", 0, NULL); // CONSTRAINT_TRUE
@@ -21,19 +23,14 @@ FactorList factors_of(const Factors *factors, ConstraintId id) {
   return (FactorList){entry->bytes, (uint32_t)(entry->size / sizeof(FactorId))};
 }
 
-static int compare_ids(const void *a, const void *b) {
-  FactorId x = *(const FactorId *)a, y = *(const FactorId *)b;
-  return (x > y) - (x < y);
-}
-
 bool factors_has(FactorList list, FactorId id) {
-  return bsearch(&id, list.items, list.count, sizeof id, compare_ids);
+  return bsearch(&id, list.items, list.count, sizeof id, sort_compare_ids);
 }
 
 ConstraintId factors_conjoin(Factors *factors, IdVec *ids) {
   if (!ids->count)
     return CONSTRAINT_TRUE;
-  qsort(ids->items, ids->count, sizeof(FactorId), compare_ids);
+  VEC_SORT(*ids, sort_compare_ids);
   return intern_add(&factors->conjunctions, ids->items, ids->count * sizeof(FactorId), NULL);
 }
 

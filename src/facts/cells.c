@@ -5,6 +5,7 @@
 // alignment becomes a cell. Any other gets no cell, so loads from it give any value.
 #include "facts/cells.h"
 
+#include "base/sort.h"
 #include "facts/fold.h"
 #include "facts/graph.h"
 
@@ -188,7 +189,7 @@ static int compare_groups(const void *left, const void *right) {
   FactsPlace a = ((const Group *)left)->shape.place, b = ((const Group *)right)->shape.place;
   if (!a.stride != !b.stride)
     return a.stride ? 1 : -1;
-  return (a.first > b.first) - (a.first < b.first);
+  return SORT_ORDER(a.first, b.first);
 }
 
 // Merges groups until none overlap. Those with one offset are compared with their neighbours only.

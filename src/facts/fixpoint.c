@@ -4,6 +4,8 @@
 // every visit, so what an early pass got wrong does not linger.
 #include "facts/fixpoint.h"
 
+#include "base/sort.h"
+
 enum {
   JOINING_PASSES = 1,   // before widening starts
   THRESHOLD_PASSES = 8, // before bounds are given up at once
@@ -38,11 +40,6 @@ typedef struct Solver {
   bool uncovered; // a recheck has failed
 } Solver;
 
-static int compare_values(const void *a, const void *b) {
-  int64_t x = *(const int64_t *)a, y = *(const int64_t *)b;
-  return (x > y) - (x < y);
-}
-
 Thresholds fixpoint_thresholds(const Facts *facts, NodeId first, NodeId end) {
   VEC(int64_t) values = {0};
   VEC_PUSH(values, 0);
@@ -58,7 +55,7 @@ Thresholds fixpoint_thresholds(const Facts *facts, NodeId first, NodeId end) {
     VEC_PUSH(values, value - (value > INT64_MIN));
     VEC_PUSH(values, value + (value < INT64_MAX));
   }
-  qsort(values.items, values.count, sizeof *values.items, compare_values);
+  VEC_SORT(values, sort_compare_signed);
   uint32_t count = 1;
   for (uint32_t i = 1; i < values.count; i++)
     if (values.items[i] != values.items[count - 1])

@@ -1,6 +1,8 @@
 // Building nets, and the arithmetic of multisets of places.
 #include "ir/net.h"
 
+#include "base/sort.h"
+
 void net_free(Net *net) {
   VEC_EACH (transfer, net->transfers)
     VEC_FREE(*transfer);
@@ -16,12 +18,11 @@ static uint32_t add_counts(uint32_t a, uint32_t b) { return a > NET_MANY - b ? N
 
 static int compare_tokens(const void *a, const void *b) {
   uint32_t x = ((const NetTokens *)a)->place, y = ((const NetTokens *)b)->place;
-  return (x > y) - (x < y);
+  return SORT_ORDER(x, y);
 }
 
 NetBag net_bag_sort(NetTokenVec *tokens) {
-  if (tokens->count > 1)
-    qsort(tokens->items, tokens->count, sizeof *tokens->items, compare_tokens);
+  VEC_SORT(*tokens, compare_tokens);
   uint32_t kept = 0;
   VEC_EACH (next, *tokens) {
     if (kept && tokens->items[kept - 1].place == next->place)
@@ -39,8 +40,7 @@ NetBag net_bag_copy(Arena *arena, NetBag bag) {
 
 static int compare_moves(const void *a, const void *b) {
   const NetMove *x = a, *y = b;
-  return x->from != y->from ? (x->from > y->from) - (x->from < y->from)
-                            : (x->to > y->to) - (x->to < y->to);
+  return x->from != y->from ? SORT_ORDER(x->from, y->from) : SORT_ORDER(x->to, y->to);
 }
 
 uint32_t net_add_transfer(Net *net, NetMove *moves, uint32_t count) {

@@ -1,6 +1,7 @@
 // Merges the engines' news into one answer for each goal.
 #include "ir/results.h"
 
+#include "base/sort.h"
 #include "ir/names.h"
 
 #include <string.h>
@@ -93,11 +94,6 @@ static Finding copy_finding(Results *results, const Finding *finding) {
   return copy;
 }
 
-static int compare_words(const void *a, const void *b) {
-  uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
-  return (x > y) - (x < y);
-}
-
 // Numbers what a finding is about: an instance, or one engine's reason for one goal.
 static uint32_t instance_of(Results *results, const Finding *finding, bool *is_new) {
   bool is_assertion = finding->check == CHECK_ASSERT;
@@ -113,7 +109,7 @@ static uint32_t instance_of(Results *results, const Finding *finding, bool *is_n
       key[length++] = map_pair(finding->parties[i].loc.file, finding->parties[i].loc.line);
     if (!finding->party_count)
       key[length++] = map_pair(finding->loc.file, finding->loc.line);
-    qsort(key + 3, length - 3, sizeof *key, compare_words);
+    qsort(key + 3, length - 3, sizeof *key, sort_compare_words);
   }
   uint32_t instance = intern_add(&results->instances, key, length * sizeof *key, is_new);
   free(key);

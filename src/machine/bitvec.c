@@ -6,6 +6,7 @@
 #include "machine/bitvec.h"
 
 #include "base/random.h"
+#include "base/sort.h"
 
 enum { BRUTE_FORCE_LIMIT = 4096, SAMPLES = 96 };
 
@@ -67,11 +68,6 @@ static bool add_critical_points(const Syms *syms, SymId term, Numbers *points) {
   return true;
 }
 
-static int compare_numbers(const void *a, const void *b) {
-  uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
-  return (x > y) - (x < y);
-}
-
 static bool all_hold(const Syms *syms, const IdVec *conditions, const SymModel *model) {
   for (uint32_t i = conditions->count; i-- > 0;)
     if (!sym_evaluate(syms, conditions->items[i], model))
@@ -83,7 +79,7 @@ static Candidates find_candidates(const Syms *syms, SymId variable, const IdVec 
                                   Numbers *points) {
   Candidates result = {0};
   VEC_PUSH(*points, 0);
-  qsort(points->items, points->count, sizeof *points->items, compare_numbers);
+  VEC_SORT(*points, sort_compare_words);
   for (uint32_t i = 0; i < points->count; i++) {
     bool last = i + 1 == points->count;
     if (!last && points->items[i] == points->items[i + 1])

@@ -5,6 +5,7 @@
 #include "machine/path.h"
 
 #include "base/map.h"
+#include "base/sort.h"
 #include "ir/eval.h"
 #include "machine/bitvec.h"
 
@@ -28,15 +29,10 @@ static void unpack(const Path *path, ConstraintId id, IdVec *conditions) {
     memcpy(conditions->items, blobs_bytes(blobs, id), blobs_size(blobs, id));
 }
 
-static int compare_ids(const void *a, const void *b) {
-  SymId x = *(const SymId *)a, y = *(const SymId *)b;
-  return (x > y) - (x < y);
-}
-
 static ConstraintId pack(Path *path, IdVec *conditions) {
   if (!conditions->count)
     return CONSTRAINT_TRUE;
-  qsort(conditions->items, conditions->count, sizeof(SymId), compare_ids);
+  VEC_SORT(*conditions, sort_compare_ids);
   return blobs_intern(path->base.syms, conditions->items, conditions->count * sizeof(SymId));
 }
 

@@ -2,6 +2,8 @@
 // covers every execution of either.
 #include "modular/partition.h"
 
+#include "base/sort.h"
+
 // Searching for partitions that others cover takes quadratic time.
 enum { MOST_COMPARED = 32 };
 
@@ -61,13 +63,13 @@ static bool covers(Partitioner *partitioner, const Partition *whole, const Parti
          partitioner->domain->includes(whole->values, part->values);
 }
 
-static int compare_ids(const void *a, const void *b) {
+static int compare_histories(const void *a, const void *b) {
   HistoryId x = ((const Partition *)a)->history, y = ((const Partition *)b)->history;
-  return (x > y) - (x < y);
+  return SORT_ORDER(x, y);
 }
 
 static void merge_same_history(Partitioner *partitioner, Partitions *state) {
-  qsort(state->items, state->count, sizeof *state->items, compare_ids);
+  VEC_SORT(*state, compare_histories);
   Partition *kept = state->items;
   for (Partition *next = kept + 1; next < state->items + state->count; next++) {
     if (next->history == kept->history)

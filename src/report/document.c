@@ -5,6 +5,7 @@
 #include "report/document.h"
 
 #include "base/file.h"
+#include "base/sort.h"
 #include "report/known.h"
 #include "verify/goals.h"
 
@@ -267,15 +268,14 @@ static void add_check(Builder *builder, Check check, bool is_only_check) {
 static int compare_invariants(const void *left, const void *right) {
   const Invariant *a = *(const Invariant *const *)left, *b = *(const Invariant *const *)right;
   uint64_t x = map_pair(a->loc.file, a->loc.line), y = map_pair(b->loc.file, b->loc.line);
-  return x != y ? (x > y) - (x < y) : (a > b) - (a < b);
+  return x != y ? SORT_ORDER(x, y) : SORT_ORDER(a, b);
 }
 
 static void add_invariants(Builder *builder) {
   VEC(const Invariant *) sorted = {0};
   VEC_EACH (invariant, builder->results->invariants)
     VEC_PUSH(sorted, invariant);
-  if (sorted.count)
-    qsort(sorted.items, sorted.count, sizeof(const Invariant *), compare_invariants);
+  VEC_SORT(sorted, compare_invariants);
   // Threads for which the same holds on a line share an entry.
   Intern keys = {0};
   VEC_EACH (item, sorted) {

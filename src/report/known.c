@@ -1,6 +1,7 @@
 // Hashes what a finding says, without its line numbers, and matches it against what is known.
 #include "report/known.h"
 
+#include "base/sort.h"
 #include "ir/names.h"
 #include "report/document.h"
 
@@ -56,15 +57,14 @@ static int compare_prints(const void *left, const void *right) {
   const Print *a = left, *b = right;
   if (a->position != b->position)
     return a->position < b->position ? -1 : 1;
-  return (a->index > b->index) - (a->index < b->index);
+  return SORT_ORDER(a->index, b->index);
 }
 
 void known_add_fingerprints(json_t *report) {
   VEC(Print) prints = {0};
   FIELD_EACH (property, report, "properties")
     VEC_PUSH(prints, print_of(property, property_index));
-  if (prints.count)
-    qsort(prints.items, prints.count, sizeof *prints.items, compare_prints);
+  VEC_SORT(prints, compare_prints);
   // Findings that read alike are numbered from the top of the file, so one more is a new one.
   Map seen = {0};
   VEC_EACH (print, prints) {

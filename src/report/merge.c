@@ -2,6 +2,7 @@
 #include "report/merge.h"
 
 #include "base/map.h"
+#include "base/sort.h"
 #include "report/document.h"
 
 #include <string.h>
@@ -76,15 +77,14 @@ static int compare_entries(const void *left, const void *right) {
         strcmp(field_text_or_empty(a->property, "file"), field_text_or_empty(b->property, "file"));
   uint64_t x = map_pair(field_number(a->property, "line"), (uint32_t)a->index);
   uint64_t y = map_pair(field_number(b->property, "line"), (uint32_t)b->index);
-  return order ? order : (x > y) - (x < y);
+  return order ? order : SORT_ORDER(x, y);
 }
 
 static void sort_properties(json_t *report) {
   VEC(Entry) entries = {0};
   FIELD_EACH (property, report, "properties")
     VEC_PUSH(entries, (Entry){property, property_index});
-  if (entries.count)
-    qsort(entries.items, entries.count, sizeof *entries.items, compare_entries);
+  VEC_SORT(entries, compare_entries);
   json_t *sorted = json_array();
   VEC_EACH (entry, entries)
     json_array_append(sorted, entry->property);

@@ -1,6 +1,7 @@
 // A path has few slots, so they are kept in an unsorted list.
 #include "unbounded/path.h"
 
+#include "base/sort.h"
 #include "unbounded/elements.h"
 #include "unbounded/orders.h"
 
@@ -173,7 +174,7 @@ bool path_unpack(Path *path, Abstraction *abstraction, uint32_t shared, uint32_t
 
 static int compare_slots(const void *a, const void *b) {
   uint32_t x = ((const Slot *)a)->key, y = ((const Slot *)b)->key;
-  return (x > y) - (x < y);
+  return SORT_ORDER(x, y);
 }
 
 // Finds an earlier variable that this one equals plus a small constant.
@@ -195,8 +196,7 @@ static bool link_binding(const Path *path, const BindingVec *local, ValueId valu
 void path_pack(Path *path, BindingVec *local) {
   Abstraction *abstraction = path->abstraction;
   const Layout *layout = &abstraction->layout;
-  if (path->slots.count > 1)
-    qsort(path->slots.items, path->slots.count, sizeof *path->slots.items, compare_slots);
+  VEC_SORT(path->slots, compare_slots);
   abstraction->effort->work += 20 + 15 * (uint64_t)path->slots.count + layout->words / 4;
   local->count = 0;
   VEC_PUSH(*local, (Binding){.value = path->node});

@@ -2,6 +2,7 @@
 // steers the refinement: the abstraction is sound whatever is tracked.
 #include "unbounded/precision.h"
 
+#include "base/sort.h"
 #include "unbounded/counters.h"
 
 #define ALLOWANCE_GROWTH 4
@@ -82,8 +83,7 @@ static void add_stride(Precision *precision, LocationId location, IrOperand cons
 
 static int compare_cuts(const void *a, const void *b) {
   const Cut *x = a, *y = b;
-  return x->family != y->family ? (x->family > y->family) - (x->family < y->family)
-                                : (x->value > y->value) - (x->value < y->value);
+  return x->family != y->family ? SORT_ORDER(x->family, y->family) : SORT_ORDER(x->value, y->value);
 }
 
 static void collect_cuts(Precision *precision) {
@@ -106,8 +106,7 @@ static void collect_cuts(Precision *precision) {
   for (LocationId id = 0; id < precision->location_count; id++)
     if ((precision->locations[id].family = family_of(precision, id)) == id)
       add_cuts(precision, &cuts, id, ir_const(0, 64));
-  if (cuts.count)
-    qsort(cuts.items, cuts.count, sizeof *cuts.items, compare_cuts);
+  VEC_SORT(cuts, compare_cuts);
   for (uint32_t i = 0; i < cuts.count; i++) {
     Location *family = &precision->locations[cuts.items[i].family];
     if (!i || cuts.items[i - 1].family != cuts.items[i].family)
