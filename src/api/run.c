@@ -121,14 +121,23 @@ static double seconds_of(struct timeval time) {
   return (double)time.tv_sec + (double)time.tv_usec * 1e-6;
 }
 
-static void add_usage(json_t *report) {
+// Of this process and of those that it has waited for.
+static double processor_seconds(void) {
+  struct rusage own, children;
+  getrusage(RUSAGE_SELF, &own);
+  getrusage(RUSAGE_CHILDREN, &children);
+  return seconds_of(own.ru_utime) + seconds_of(own.ru_stime) + seconds_of(children.ru_utime) +
+         seconds_of(children.ru_stime);
+}
+
+static void add_usage(json_t *report, double before_analysis) {
   struct rusage own, children;
   getrusage(RUSAGE_SELF, &own);
   getrusage(RUSAGE_CHILDREN, &children);
   json_t *stats = json_object_get(report, "stats");
-  json_object_set_new(stats, "processor_seconds",
-                      json_real(seconds_of(own.ru_utime) + seconds_of(own.ru_stime) +
-                                seconds_of(children.ru_utime) + seconds_of(children.ru_stime)));
+  double seconds = processor_seconds();
+  json_object_set_new(stats, "processor_seconds", json_real(seconds));
+  json_object_set_new(stats, "analysis_processor_seconds", json_real(seconds - before_analysis));
   field_set_number(stats, "peak_memory_bytes",
                    (uint64_t)MAX(own.ru_maxrss, children.ru_maxrss) * 1024);
 }
@@ -246,7 +255,7 @@ static void verify(Run *run, const Input *input, const VerifyPolicy *outer, json
 }
 
 json_t *run_verify(Run *run, const Input *input, const VerifyPolicy *listeners) {
-  double loaded = budget_now();
+  double loaded = budget_now(), used = processor_seconds();
   json_t *report = new_report(run);
   if (run->replayed)
     replay_all(run, input, report);
@@ -254,7 +263,7 @@ json_t *run_verify(Run *run, const Input *input, const VerifyPolicy *listeners) 
     verify(run, input, listeners, report);
   conclude(run, report, loaded);
   if (run->request->stats)
-    add_usage(report);
+    add_usage(report, used);
   return report;
 }
 
