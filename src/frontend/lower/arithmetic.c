@@ -157,6 +157,17 @@ static IrOperand bits_at(Body *body, Parts value, int64_t position) {
   return word;
 }
 
+// `value` in whole words, and as many again that repeat its sign.
+static Parts with_sign_words(Body *body, Parts value) {
+  Parts result = lower_parts(body->lower, 2 * value.count);
+  for (uint32_t i = 0; i < value.count; i++)
+    result.items[i] = emit_resize(body, value.items[i], 64, IR_SEXT);
+  IrOperand sign = emit_binary(body, IR_ASHR, result.items[value.count - 1], ir_const(63, 64));
+  for (uint32_t i = value.count; i < result.count; i++)
+    result.items[i] = sign;
+  return result;
+}
+
 IrOperand lower_equal(Body *body, Parts a, Parts b) {
   IrOperand equal = emit_compare(body, IR_EQ, a.items[0], b.items[0]);
   for (uint32_t i = 1; i < a.count; i++)
@@ -178,14 +189,15 @@ static Parts lower_wide(Frame *frame, LLVMValueRef inst, LLVMOpcode opcode) {
                : lower_single(body->lower, emit_compare(body, predicate, lower_equal(body, a, b),
                                                         ir_const(1, 1)));
   }
-  bool shift = (opcode == LLVMShl || opcode == LLVMLShr) && b.items[0].kind == IR_CONST &&
-               b.items[0].value < (uint64_t)a.count * 64;
+  bool shift = (opcode == LLVMShl || opcode == LLVMLShr || opcode == LLVMAShr) &&
+               b.items[0].kind == IR_CONST && b.items[0].value < (uint64_t)a.count * 64;
   if (!shift && opcode != LLVMAnd && opcode != LLVMOr && opcode != LLVMXor)
     return none;
   Parts result = lower_parts(body->lower, a.count);
   int64_t distance = shift ? (int64_t)b.items[0].value * (opcode == LLVMShl ? -1 : 1) : 0;
+  Parts source = opcode == LLVMAShr ? with_sign_words(body, a) : a;
   for (uint32_t i = 0; i < a.count; i++)
-    result.items[i] = shift ? emit_resize(body, bits_at(body, a, (int64_t)i * 64 + distance),
+    result.items[i] = shift ? emit_resize(body, bits_at(body, source, (int64_t)i * 64 + distance),
                                           a.items[i].width, IR_ZEXT)
                             : emit_binary(body, OPERATIONS[opcode], a.items[i], b.items[i]);
   return result;
