@@ -1,6 +1,8 @@
 // Gathering blocks into shapes and splitting them again, and the transfer functions built on that.
 #include "domains/blocks.h"
 
+#include "base/union_find.h"
+
 #include <string.h>
 
 enum { MODERATE = 1 << 26 };
@@ -114,16 +116,10 @@ Shape *blocks_gather(const Blocks *state, const DomainVar *vars, uint32_t count)
 }
 
 // Dimensions are linked in a union-find forest.
-static uint32_t root_of(uint32_t *parent, uint32_t at) {
-  while (parent[at] != at)
-    at = parent[at] = parent[parent[at]];
-  return at;
-}
-
 static void link_dimensions(void *context, const DomainConstraint *constraint) {
-  uint32_t *parent = context, first = root_of(parent, constraint->terms[0].var);
+  uint32_t *parent = context, first = union_find_root(parent, constraint->terms[0].var);
   for (uint32_t i = 1; i < constraint->count; i++)
-    parent[root_of(parent, constraint->terms[i].var)] = first;
+    parent[union_find_root(parent, constraint->terms[i].var)] = first;
 }
 
 static void add_block(Blocks *state, const DomainVar *vars, uint32_t count, Shape *shape) {
@@ -152,7 +148,7 @@ static void split(Blocks *state, const VarSet *set, Shape *shape) {
     parent[i] = i;
   state->kind->relations(shape, link_dimensions, parent);
   for (uint32_t i = 0; i < set->count; i++)
-    members[root_of(parent, i)]++;
+    members[union_find_root(parent, i)]++;
   for (uint32_t root = 0; root < set->count; root++) {
     if (members[root] < 2)
       continue;
@@ -163,7 +159,7 @@ static void split(Blocks *state, const VarSet *set, Shape *shape) {
     DomainVar vars[SHAPE_MAX_DIMENSIONS];
     uint32_t count = 0;
     for (uint32_t i = 0; i < set->count; i++) {
-      target[i] = root_of(parent, i) == root ? count : NO_ID;
+      target[i] = union_find_root(parent, i) == root ? count : NO_ID;
       if (target[i] != NO_ID)
         vars[count++] = set->vars[i];
     }

@@ -3,13 +3,14 @@
 // time and no recursion, however deep the loops nest.
 #include "facts/wto.h"
 
+#include "base/union_find.h"
+
 #include <stdbool.h>
 #include <string.h>
 
 typedef struct Vertex {
   uint32_t first, last; // the preorder numbers of its subtree; `first` is 0 until it is visited
   uint32_t incoming;    // a list of edges, each named by 2 * source + slot
-  uint32_t merged;      // union-find: towards the outermost head found so far
   uint32_t head;        // of the next loop around it
   uint32_t size, cursor;
   uint8_t tried;
@@ -20,6 +21,7 @@ typedef struct Forest {
   const WtoEdges *edges;
   Vertex *vertices;
   uint32_t *next_edge;
+  uint32_t *merged; // union-find: the root is the outermost head found so far
   IdVec preorder, postorder, work;
 } Forest;
 
@@ -28,7 +30,7 @@ static void visit(Forest *forest, uint32_t vertex) {
   VEC_PUSH(forest->work, vertex);
   forest->vertices[vertex] = (Vertex){.first = forest->preorder.count,
                                       .incoming = NO_ID,
-                                      .merged = vertex,
+
                                       .head = NO_ID,
                                       .size = 1};
 }
@@ -57,12 +59,6 @@ static void search(Forest *forest, uint32_t root) {
   }
 }
 
-static uint32_t outermost(Vertex *vertices, uint32_t vertex) {
-  while (vertices[vertex].merged != vertex)
-    vertex = vertices[vertex].merged = vertices[vertices[vertex].merged].merged;
-  return vertex;
-}
-
 // The loop of `head` is what reaches it from within its subtree. Edges from elsewhere into that
 // loop count as the head's own from now on.
 static void collect_loop(Forest *forest, uint32_t head) {
@@ -74,7 +70,7 @@ static void collect_loop(Forest *forest, uint32_t head) {
     member->incoming = NO_ID;
     for (uint32_t next; edge != NO_ID; edge = next) {
       next = forest->next_edge[edge];
-      uint32_t source = outermost(vertices, edge / 2);
+      uint32_t source = union_find_root(forest->merged, edge / 2);
       if (vertices[source].first < top->first || vertices[source].first > top->last) {
         add_incoming(forest, head, edge);
         continue;
@@ -82,7 +78,7 @@ static void collect_loop(Forest *forest, uint32_t head) {
       top->is_head = true;
       if (source == head)
         continue;
-      vertices[source].merged = vertices[source].head = head;
+      forest->merged[source] = vertices[source].head = head;
       top->size += vertices[source].size;
       VEC_PUSH(forest->work, source);
     }
@@ -108,7 +104,8 @@ static void lay_out(Forest *forest, Wto *wto) {
 Wto wto_compute(const WtoEdges *edges, uint32_t count, const uint32_t *roots, uint32_t root_count) {
   Forest forest = {.edges = edges,
                    .vertices = ALLOC(Vertex, count),
-                   .next_edge = ALLOC(uint32_t, 2 * (size_t)count)};
+                   .next_edge = ALLOC(uint32_t, 2 * (size_t)count),
+                   .merged = union_find_new(count)};
   Wto wto = {.position = ALLOC(uint32_t, count)};
   memset(wto.position, 0xff, count * sizeof(uint32_t));
   for (uint32_t i = 0; i < root_count; i++) {
@@ -119,6 +116,7 @@ Wto wto_compute(const WtoEdges *edges, uint32_t count, const uint32_t *roots, ui
   }
   free(forest.vertices);
   free(forest.next_edge);
+  free(forest.merged);
   VEC_FREE(forest.preorder);
   VEC_FREE(forest.postorder);
   VEC_FREE(forest.work);

@@ -5,6 +5,8 @@
 // hold the thread up for good: that of a loop or of an assumption.
 #include "modular/cluster.h"
 
+#include "base/union_find.h"
+
 typedef struct Finder {
   const Facts *facts;
   uint32_t *parents;
@@ -12,19 +14,9 @@ typedef struct Finder {
   uint32_t *starts, *ends; // by thread: what its start and its end depend on, or NO_ID
 } Finder;
 
-static uint32_t find(const Finder *finder, uint32_t id) {
-  while (finder->parents[id] != id)
-    id = finder->parents[id] = finder->parents[finder->parents[id]];
-  return id;
-}
-
 // Unites two clusters, of which either may be NO_ID, and returns the result.
 static uint32_t unite(const Finder *finder, uint32_t a, uint32_t b) {
-  if (a == NO_ID || b == NO_ID)
-    return MIN(a, b);
-  a = find(finder, a);
-  b = find(finder, b);
-  return finder->parents[MAX(a, b)] = MIN(a, b);
+  return a == NO_ID || b == NO_ID ? MIN(a, b) : union_find_unite(finder->parents, a, b);
 }
 
 // Unites all that a node reads and writes.
@@ -78,15 +70,14 @@ static uint32_t *no_ids(uint32_t count) {
 
 Clusters clusters_find(const Facts *facts) {
   uint32_t named = facts->cells.count + facts->program->assertions.count;
-  Finder finder = {facts, ALLOC(uint32_t, named + facts->vars.count), no_ids(facts->nodes.count),
+  Finder finder = {facts, union_find_new(named + facts->vars.count), no_ids(facts->nodes.count),
                    no_ids(facts->threads.count), no_ids(facts->threads.count)};
-  for (uint32_t i = 0; i < named + facts->vars.count; i++)
-    finder.parents[i] = i;
+
   for (int pass = 0; pass < 2; pass++) // the second knows how joined threads end
     for (ThreadId thread = 0; thread < facts->threads.count; thread++)
       sweep(&finder, thread);
   for (uint32_t i = 0; i < named; i++)
-    finder.parents[i] = find(&finder, i);
+    finder.parents[i] = union_find_root(finder.parents, i);
   free(finder.control);
   free(finder.starts);
   free(finder.ends);

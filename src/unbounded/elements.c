@@ -31,7 +31,7 @@ bool elements_may_be_watched(const FactsAccess *access, Distance distance) {
 }
 
 static int16_t window_of(const Precision *precision, LocationId location) {
-  const Location *family = &precision->locations[precision->locations[location].family];
+  const Location *family = precision_family(precision, location);
   return precision->locations[location].watched ? (int16_t)MAX(family->stride, 1) : 0;
 }
 

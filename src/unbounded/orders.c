@@ -8,8 +8,7 @@ static uint32_t *trend_of(Path *path, CellId cell) {
 }
 
 static bool is_unsigned(const Path *path, CellId cell) {
-  const Location *locations = path->abstraction->precision->locations;
-  return locations[locations[cell].family].compared == COMPARED_UNSIGNED;
+  return precision_family(path->abstraction->precision, cell)->compared == COMPARED_UNSIGNED;
 }
 
 // A thread's own writes are followed exactly, so only those that others may miss are recorded.
@@ -32,14 +31,14 @@ static unsigned after_trend(unsigned order, unsigned trend) {
 
 void orders_pack(Path *path, BindingVec *local) {
   const Abstraction *abstraction = path->abstraction;
-  const Location *locations = abstraction->precision->locations;
+  const LocationId *families = abstraction->precision->families;
   for (uint32_t i = 1, count = local->count; i < count; i++) {
     LocationId var = local->items[i].key;
     if (var >= abstraction->layout.exclusive_key)
       break;
     VEC_EACH (cell, abstraction->layout.ordered) {
       ValueId value = path_get(path, *cell), mine = path_get(path, var);
-      if (value == NO_ID || locations[*cell].family != locations[var].family ||
+      if (value == NO_ID || families[*cell] != families[var] ||
           interval_width(path_range(path, value)) != interval_width(path_range(path, mine)))
         continue;
       unsigned order =

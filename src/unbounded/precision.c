@@ -3,6 +3,7 @@
 #include "unbounded/precision.h"
 
 #include "base/sort.h"
+#include "base/union_find.h"
 #include "unbounded/counters.h"
 
 #define ALLOWANCE_GROWTH 4
@@ -22,19 +23,9 @@ static LocationId location_of(const Precision *precision, IrOperand operand) {
   return operand.kind == IR_REG ? precision_of_var(precision->facts, operand.id) : NO_ID;
 }
 
-static LocationId family_of(Precision *precision, LocationId id) {
-  Location *locations = precision->locations;
-  while (locations[id].family != id)
-    id = locations[id].family = locations[locations[id].family].family;
-  return id;
-}
-
 static void relate(Precision *precision, LocationId a, LocationId b) {
-  if (a == NO_ID || b == NO_ID)
-    return;
-  a = family_of(precision, a);
-  b = family_of(precision, b);
-  precision->locations[MAX(a, b)].family = MIN(a, b);
+  if (a != NO_ID && b != NO_ID)
+    union_find_unite(precision->families, a, b);
 }
 
 // With `copies`, the value itself may flow; otherwise it only decides.
@@ -69,14 +60,14 @@ static void add_cuts(Precision *precision, CutVec *cuts, LocationId location, Ir
   if (location == NO_ID || constant.kind != IR_CONST)
     return;
   int64_t value = ir_signed(constant.value, constant.width);
-  LocationId family = family_of(precision, location);
+  LocationId family = union_find_root(precision->families, location);
   VEC_PUSH(*cuts, (Cut){family, value - (value > INT64_MIN)});
   VEC_PUSH(*cuts, (Cut){family, value});
   VEC_PUSH(*cuts, (Cut){family, value + (value < INT64_MAX)});
 }
 
 static void add_stride(Precision *precision, LocationId location, IrOperand constant) {
-  Location *family = &precision->locations[family_of(precision, location)];
+  Location *family = &precision->locations[union_find_root(precision->families, location)];
   if (constant.kind == IR_CONST && constant.value <= MAX_STRIDE)
     family->stride = MAX(family->stride, (uint32_t)constant.value);
 }
@@ -93,8 +84,8 @@ static void collect_cuts(Precision *precision) {
       add_cuts(precision, &cuts, location_of(precision, node->a), node->b);
       add_cuts(precision, &cuts, location_of(precision, node->b), node->a);
       if (node->a.kind == IR_REG && node->b.kind == IR_REG && node->sub > IR_NE)
-        precision->locations[family_of(precision, location_of(precision, node->a))].compared =
-            node->sub < IR_SLT ? COMPARED_UNSIGNED : COMPARED_SIGNED;
+        precision->locations[union_find_root(precision->families, location_of(precision, node->a))]
+            .compared = node->sub < IR_SLT ? COMPARED_UNSIGNED : COMPARED_SIGNED;
     } else if (node->op == NODE_BINARY && node->sub == IR_ADD) {
       add_stride(precision, precision_of_var(precision->facts, node->dst), node->b);
     } else if (node->op == NODE_RMW && node->sub == IR_ADD && node->access->target_count) {
@@ -104,7 +95,7 @@ static void collect_cuts(Precision *precision) {
     }
   }
   for (LocationId id = 0; id < precision->location_count; id++)
-    if ((precision->locations[id].family = family_of(precision, id)) == id)
+    if ((precision->families[id] = union_find_root(precision->families, id)) == id)
       add_cuts(precision, &cuts, id, ir_const(0, 64));
   VEC_SORT(cuts, compare_cuts);
   for (uint32_t i = 0; i < cuts.count; i++) {
@@ -136,10 +127,10 @@ static void mark_creating_loops(Precision *precision) {
 
 void precision_init(Precision *precision, const Facts *facts) {
   uint32_t count = facts->cells.count + facts->vars.count;
-  *precision =
-      (Precision){.facts = facts, .locations = ALLOC(Location, count), .location_count = count};
-  for (LocationId id = 0; id < count; id++)
-    precision->locations[id] = (Location){.family = id};
+  *precision = (Precision){.facts = facts,
+                           .locations = ALLOC(Location, count),
+                           .location_count = count,
+                           .families = union_find_new(count)};
   VEC_EACH (node, facts->nodes)
     link_node(precision, node);
   collect_cuts(precision);
@@ -148,6 +139,7 @@ void precision_init(Precision *precision, const Facts *facts) {
 
 void precision_free(Precision *precision) {
   free(precision->locations);
+  free(precision->families);
   lists_free(&precision->feeders);
   VEC_FREE(precision->cuts);
   intern_free(&precision->kept);
@@ -180,7 +172,7 @@ static Interval round_outwards(const Precision *precision, const Location *famil
 
 Interval precision_round(Precision *precision, LocationId id, Interval range) {
   Location *location = &precision->locations[id];
-  Interval wider = round_outwards(precision, &precision->locations[location->family], range);
+  Interval wider = round_outwards(precision, precision_family(precision, id), range);
   struct {
     Interval range;
     uint64_t location;
@@ -280,8 +272,8 @@ bool precision_watch(Precision *precision, const IdVec *accesses) {
 }
 
 // Many exact values pay only if they can bridge the way to a constant in a condition.
-static bool may_grow(const Precision *precision, const Location *location) {
-  const Location *family = &precision->locations[location->family];
+static bool may_grow(const Precision *precision, LocationId id) {
+  const Location *location = &precision->locations[id], *family = precision_family(precision, id);
   int64_t allowance = location->allowance / (location->creates_threads ? CREATOR_DIVISOR : 1);
   for (uint32_t i = family->first_cut + 1; i < family->end_cut; i++) {
     Wide gap = (Wide)precision->cuts.items[i] - precision->cuts.items[i - 1];
@@ -295,7 +287,7 @@ static bool add_predicates(Precision *precision, CellId cell) {
   Location *location = &precision->locations[cell];
   bool counts = location->rounded && !location->counter && counters_fit(precision->facts, cell);
   bool orders = !counts && !location->ordered && precision->facts->cells.items[cell].single &&
-                precision->locations[location->family].compared != COMPARED_NEVER;
+                precision_family(precision, cell)->compared != COMPARED_NEVER;
   location->counter |= counts;
   location->ordered |= orders;
   return counts || orders;
@@ -308,7 +300,7 @@ bool precision_sharpen(Precision *precision, const IdVec *guesses) {
     adds |= *id < precision->facts->cells.count && add_predicates(precision, *id);
   VEC_EACH (id, causes) {
     Location *location = &precision->locations[*id];
-    if (!adds && location->rounded && may_grow(precision, location)) {
+    if (!adds && location->rounded && may_grow(precision, *id)) {
       location->allowance = MAX(location->allowance, 1) * ALLOWANCE_GROWTH;
       location->rounded = false;
       grows = true;

@@ -23,7 +23,6 @@ typedef struct Location {
   bool creates_threads; // it is assigned in a loop that creates or joins threads
   bool rounded;         // some range has been, since precision_restart
   uint32_t allowance, kept;
-  LocationId family; // the first of the locations that exchange values with it
   // Set in a family's first location.
   uint32_t first_cut, end_cut; // in Precision.cuts
   uint32_t stride;             // the greatest small constant that is added to a member
@@ -34,13 +33,19 @@ typedef struct Precision {
   const Facts *facts;
   Location *locations;
   uint32_t location_count;
-  Lists feeders; // by location: those that its value is computed from
+  LocationId *families; // by location: the first of those that exchange values with it
+  Lists feeders;        // by location: those that its value is computed from
   VEC(int64_t) cuts;
   Intern kept; // pairs of a location and a range
 } Precision;
 
 static inline LocationId precision_of_var(const Facts *facts, VarId var) {
   return facts->cells.count + var;
+}
+
+// The first location of a family, which holds what its members share.
+static inline const Location *precision_family(const Precision *precision, LocationId id) {
+  return &precision->locations[precision->families[id]];
 }
 
 // Tracks nothing at first.
