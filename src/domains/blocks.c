@@ -1,6 +1,7 @@
 // Gathering blocks into shapes and splitting them again, and the transfer functions built on that.
 #include "domains/blocks.h"
 
+#include "base/divide.h"
 #include "base/union_find.h"
 
 #include <string.h>
@@ -366,18 +367,13 @@ static bool place(Placed *placed, const Blocks *state, const DomainConstraint *f
 
 // Divides by the greatest common divisor of the factors, which rounds the range inwards.
 static void reduce(Placed *placed) {
-  Wide divisor = 0;
-  for (uint32_t i = 0; i < placed->form.count; i++) {
-    for (Wide rest = wide_abs(placed->terms[i].factor); rest;) {
-      Wide next = divisor % rest;
-      divisor = rest;
-      rest = next;
-    }
-  }
+  int64_t divisor = 0;
+  for (uint32_t i = 0; i < placed->form.count; i++)
+    divisor = divide_gcd(divisor, placed->terms[i].factor);
   if (divisor < 2)
     return;
   for (uint32_t i = 0; i < placed->form.count; i++)
-    placed->terms[i].factor = (int64_t)(placed->terms[i].factor / divisor);
+    placed->terms[i].factor /= divisor;
   placed->form.range = range_divided(placed->form.range, divisor);
 }
 

@@ -2,6 +2,7 @@
 // common with the locks held, with the thread's argument and with the instances that it has made.
 #include "facts/addresses.h"
 
+#include "base/divide.h"
 #include "facts/graph.h"
 #include "facts/guards.h"
 
@@ -211,10 +212,6 @@ static const FactsGuards *find_guards(Explainer *e, NodeId id) {
     VEC_PUSH(e->made, guards);
   }
   return e->made.items[set];
-}
-
-static int64_t divide_down(int64_t value, int64_t divisor) {
-  return value / divisor - (value % divisor < 0);
 }
 
 // Finds the variable index, if there is just one, by which an access goes from a known place.

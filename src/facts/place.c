@@ -1,21 +1,9 @@
 // Strided intervals of offsets. All results go through `make`, which keeps them in one normal form.
 #include "facts/place.h"
 
+#include "base/divide.h"
+
 enum { LARGEST_STRIDE = 1 << 24 };
-
-static int64_t gcd(int64_t a, int64_t b) {
-  while (b) {
-    int64_t rest = a % b;
-    a = b;
-    b = rest;
-  }
-  return a < 0 ? -a : a;
-}
-
-static int64_t modulo(int64_t value, int64_t divisor) {
-  int64_t rest = value % divisor;
-  return rest < 0 ? rest + divisor : rest;
-}
 
 static bool has_start(FactsPlace place) { return place.first > -PLACE_FAR; }
 static bool has_end(FactsPlace place) { return place.last < PLACE_FAR; }
@@ -34,9 +22,9 @@ static FactsPlace make(ObjectId object, int64_t member, int64_t stride, int64_t 
   if (stride > LARGEST_STRIDE || !stride)
     stride = 1;
   if (first <= -far)
-    first = -2 * far + modulo(member + 2 * far, stride);
+    first = -2 * far + divide_rest(member + 2 * far, stride);
   if (last >= far)
-    last = 2 * far - modulo(2 * far - member, stride);
+    last = 2 * far - divide_rest(2 * far - member, stride);
   return (FactsPlace){object, (uint32_t)stride, (int32_t)first, (int32_t)last};
 }
 
@@ -54,13 +42,13 @@ FactsPlace place_elements(int64_t stride, uint32_t count) {
 
 FactsPlace place_moved(FactsPlace place, FactsPlace by) {
   int64_t first = (int64_t)place.first + by.first, last = (int64_t)place.last + by.last;
-  return make(place.object, first, gcd(place.stride, by.stride),
+  return make(place.object, first, divide_gcd(place.stride, by.stride),
               has_start(place) && has_start(by) ? first : -PLACE_FAR,
               has_end(place) && has_end(by) ? last : PLACE_FAR);
 }
 
 FactsPlace place_join(FactsPlace a, FactsPlace b, bool widen) {
-  int64_t stride = gcd(gcd(a.stride, b.stride), (int64_t)a.first - b.first);
+  int64_t stride = divide_gcd(divide_gcd(a.stride, b.stride), (int64_t)a.first - b.first);
   return make(a.object, a.first, stride,
               widen && b.first < a.first ? -PLACE_FAR : MIN(a.first, b.first),
               widen && b.last > a.last ? PLACE_FAR : MAX(a.last, b.last));
@@ -75,7 +63,7 @@ bool place_clip(FactsPlace *place, uint32_t *size, const FactsObject *object) {
   }
   int64_t stride = MAX(place->stride, 1), first = place->first, last = place->last;
   if (first < 0)
-    first = modulo(first, stride);
+    first = divide_rest(first, stride);
   if (first > last)
     return false;
   if (!*size) {
@@ -86,7 +74,7 @@ bool place_clip(FactsPlace *place, uint32_t *size, const FactsObject *object) {
   if (object->size && object->size < PLACE_FAR)
     last = MIN(last, (int64_t)object->size - *size);
   if (last < PLACE_FAR)
-    last -= modulo(last - first, stride);
+    last -= divide_rest(last - first, stride);
   if (first > last)
     return false;
   *place = make(place->object, first, stride, first, last);
@@ -96,10 +84,10 @@ bool place_clip(FactsPlace *place, uint32_t *size, const FactsObject *object) {
 bool place_restrict(FactsPlace *place, int64_t first, int64_t last) {
   int64_t stride = MAX(place->stride, 1);
   first = MIN(MAX(first, place->first), PLACE_FAR / 2);
-  first += modulo(place->first - first, stride);
+  first += divide_rest(place->first - first, stride);
   last = MIN(last, place->last);
   if (last < PLACE_FAR)
-    last -= modulo(last - place->first, stride);
+    last -= divide_rest(last - place->first, stride);
   if (first > last)
     return false;
   *place = make(place->object, first, stride, first, last);
@@ -109,10 +97,10 @@ bool place_restrict(FactsPlace *place, int64_t first, int64_t last) {
 bool place_overlaps(FactsPlace a, uint32_t a_size, FactsPlace b, uint32_t b_size) {
   if ((int64_t)a.last + a_size <= b.first || (int64_t)b.last + b_size <= a.first)
     return false;
-  int64_t period = gcd(a.stride, b.stride);
+  int64_t period = divide_gcd(a.stride, b.stride);
   if (!period)
     return true;
-  int64_t ahead = modulo((int64_t)b.first - a.first, period);
+  int64_t ahead = divide_rest((int64_t)b.first - a.first, period);
   return ahead < a_size || period - ahead < b_size;
 }
 

@@ -1,6 +1,7 @@
 // The weights are Z3's variables: one for each place, followed by one for each shared state.
 #include "unbounded/invariants.h"
 
+#include "base/divide.h"
 #include "unbounded/linear.h"
 #include "unbounded/tables.h"
 
@@ -123,15 +124,6 @@ bool invariants_exclude(Invariants *invariants, NetConfig config) {
   return excluded;
 }
 
-static int64_t common_divisor(int64_t a, int64_t b) {
-  while (b) {
-    int64_t rest = a % b;
-    a = b;
-    b = rest;
-  }
-  return a;
-}
-
 // Scales Z3's solution to whole numbers. False if they would be too large.
 static bool read_weights(Invariants *invariants, int64_t *weights) {
   int64_t scale = 1;
@@ -140,7 +132,7 @@ static bool read_weights(Invariants *invariants, int64_t *weights) {
     if (!linear_value(invariants->linear, invariants->nodes.items[i], &numerator, &denominator) ||
         numerator < 0 || numerator > MAX_WEIGHT || denominator > MAX_WEIGHT)
       return false;
-    int64_t factor = denominator / common_divisor(scale, denominator);
+    int64_t factor = denominator / divide_gcd(scale, denominator);
     if ((scale *= factor) > MAX_WEIGHT)
       return false;
     for (uint32_t earlier = 0; factor > 1 && earlier < i; earlier++)
