@@ -5,6 +5,8 @@
 // (0, 0) and (1, 1) give x == y.
 #include "domains/blocks.h"
 
+#include "base/ids.h"
+
 #include <string.h>
 
 // Shapes are kept closed and tighten the box, and either can undo a widening. So bounds are widened
@@ -54,10 +56,7 @@ typedef struct Merger {
 } Merger;
 
 static bool is_free(const Merger *merger, DomainVar var) {
-  VEC_EACH (taken, merger->taken)
-    if (*taken == var)
-      return false;
-  return !blocks_find(&merger->result, var);
+  return !ids_have(ids_list(&merger->taken), var) && !blocks_find(&merger->result, var);
 }
 
 // No relation on a variable survives if one side knows nothing of it.

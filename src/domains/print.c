@@ -4,6 +4,8 @@
 // and the plain orderings among them are strung into chains such as "0 <= low <= high".
 #include "domains/domain.h"
 
+#include "base/ids.h"
+
 enum {
   MAX_MINIMISED = 400, // past this many constraints, the redundant ones stay
   MAX_ORDERED = 24,    // past this many related variables, implied orderings are not looked for
@@ -72,13 +74,8 @@ static void add_fact(Printer *printer, const DomainConstraint *from, int sign, R
 static void note_related(void *context, const DomainConstraint *constraint) {
   Printer *printer = context;
   for (const DomainTerm *term = constraint->terms; term < constraint->terms + constraint->count;
-       term++) {
-    bool known = false;
-    VEC_EACH (var, printer->related)
-      known |= *var == term->var;
-    if (!known)
-      VEC_PUSH(printer->related, term->var);
-  }
+       term++)
+    ids_add_once(&printer->related, term->var);
 }
 
 // An ordering is worth showing even if it is no face of a polyhedron.

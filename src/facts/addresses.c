@@ -157,11 +157,7 @@ static void guard_by_slot(Explainer *e, NodeId id, Extent extent) {
 
 static bool is_unpublished(const Explainer *e, NodeId id, ObjectId object) {
   const InternEntry *state = &e->unpublished.table.entries.items[e->unpublished.before[id]];
-  const ObjectId *objects = state->bytes;
-  for (size_t i = 0; i < state->size / sizeof *objects; i++)
-    if (objects[i] == object)
-      return true;
-  return false;
+  return ids_have((IdList){state->bytes, (uint32_t)(state->size / sizeof object)}, object);
 }
 
 static void guard_by_instance(Explainer *e, NodeId id, Sum address) {

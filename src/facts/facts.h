@@ -11,6 +11,7 @@
 #ifndef HEDDLE_FACTS_FACTS_H
 #define HEDDLE_FACTS_FACTS_H
 
+#include "base/ids.h"
 #include "base/text.h"
 #include "ir/results.h"
 
@@ -20,11 +21,6 @@ typedef uint32_t CellId;   // in Facts.cells
 typedef uint32_t ThreadId; // in Facts.threads; the first thread is 0
 typedef uint32_t LockId;   // in Facts.locks
 typedef uint32_t ObjectId; // in Facts.objects
-
-typedef struct IdList {
-  const uint32_t *items;
-  uint32_t count;
-} IdList;
 
 // Operands are IR_CONST, IR_REG (whose id is a VarId) or, only where stated, IR_ABSENT.
 typedef enum NodeOp {

@@ -48,24 +48,6 @@ void graph_erase(FactsNode *node, unsigned slot) {
   *node = skip;
 }
 
-IdList *graph_group(Arena *arena, const IdVec *keys, const IdVec *values, uint32_t key_count) {
-  IdList *lists = ALLOC(IdList, key_count);
-  uint32_t *items = ARENA_NEW(arena, uint32_t, keys->count + 1);
-  VEC_EACH (key, *keys) {
-    lists[*key].count++;
-  }
-  for (uint32_t key = 0, start = 0; key < key_count; key++) {
-    lists[key].items = items + start;
-    start += lists[key].count;
-    lists[key].count = 0;
-  }
-  for (uint32_t i = 0; i < keys->count; i++) {
-    IdList *list = &lists[keys->items[i]];
-    items[list->items - items + list->count++] = values->items[i];
-  }
-  return lists;
-}
-
 // A loop's head stays, even if it does nothing: that keeps it the loop's only entry, and a loop
 // that is empty a loop.
 static bool is_needless(const FactsNode *node) {
@@ -151,7 +133,7 @@ static void link_predecessors(Facts *facts) {
       VEC_PUSH(sources, id);
     }
   }
-  IdList *lists = graph_group(&facts->arena, &targets, &sources, facts->nodes.count);
+  IdList *lists = ids_group(&facts->arena, &targets, &sources, facts->nodes.count);
   for (NodeId id = 0; id < facts->nodes.count; id++)
     facts->nodes.items[id].previous = lists[id];
   free(lists);
@@ -168,7 +150,7 @@ static void link_threads(Facts *facts) {
     VEC_PUSH(started, nodes[id].id);
     VEC_PUSH(spawns, id);
   }
-  IdList *lists = graph_group(&facts->arena, &started, &spawns, facts->threads.count);
+  IdList *lists = ids_group(&facts->arena, &started, &spawns, facts->threads.count);
   for (ThreadId id = 0; id < facts->threads.count; id++) {
     FactsThread *thread = &facts->threads.items[id];
     thread->spawns = lists[id];
@@ -266,7 +248,7 @@ void graph_index_cells(Facts *facts) {
         VEC_PUSH(users, id);
       }
   }
-  IdList *lists = graph_group(&facts->arena, &keys, &users, 2 * facts->cells.count);
+  IdList *lists = ids_group(&facts->arena, &keys, &users, 2 * facts->cells.count);
   for (size_t cell = 0; cell < facts->cells.count; cell++) {
     facts->cells.items[cell].loads = lists[2 * cell];
     facts->cells.items[cell].stores = lists[2 * cell + 1];
@@ -303,7 +285,7 @@ IdList *graph_definitions(const Facts *facts, Arena *arena) {
     VEC_PUSH(vars, facts->nodes.items[id].dst);
     VEC_PUSH(nodes, id);
   }
-  IdList *lists = graph_group(arena, &vars, &nodes, facts->vars.count);
+  IdList *lists = ids_group(arena, &vars, &nodes, facts->vars.count);
   VEC_FREE(vars);
   VEC_FREE(nodes);
   return lists;

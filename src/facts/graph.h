@@ -36,10 +36,10 @@ const IrInst *graph_excuse(Facts *facts, const IrInst *inst, const char *note);
 VarId graph_add_var(Facts *facts, ThreadId thread, unsigned width);
 // Turns a node into one that does nothing, and goes on to what was its next[slot].
 void graph_erase(FactsNode *node, unsigned slot);
-// Lists the `values` under their `keys`, which are below `key_count`, in their order. The caller
-// frees the array of lists; their items are in the arena.
-IdList *graph_group(Arena *arena, const IdVec *keys, const IdVec *values, uint32_t key_count);
-
+static inline IdList *graph_group(Arena *arena, const IdVec *keys, const IdVec *values,
+                                  uint32_t key_count) {
+  return ids_group(arena, keys, values, key_count);
+}
 // The nodes that assign each variable.
 IdList *graph_definitions(const Facts *facts, Arena *arena);
 

@@ -36,8 +36,7 @@ static void rename_node(Renamer *renamer, FactsNode *node) {
 
 static void renumber_vars(Facts *facts) {
   FactsVar *old = facts->vars.items;
-  Renamer renamer = {old, ALLOC(VarId, facts->vars.count + 1), facts};
-  memset(renamer.renamed, 0xff, facts->vars.count * sizeof(VarId));
+  Renamer renamer = {old, ids_none(facts->vars.count), facts};
   memset(&facts->vars, 0, sizeof facts->vars);
   VEC_EACH (thread, facts->threads) {
     thread->first_var = facts->vars.count;
@@ -99,7 +98,7 @@ static IdList *find_uses(const Facts *facts, Arena *arena) {
       VEC_PUSH(users, id);
     }
   }
-  IdList *lists = graph_group(arena, &vars, &users, facts->vars.count);
+  IdList *lists = ids_group(arena, &vars, &users, facts->vars.count);
   VEC_FREE(vars);
   VEC_FREE(users);
   return lists;
@@ -110,19 +109,18 @@ void graph_find_live(Facts *facts) {
   Arena arena = {0};
   uint32_t count = facts->nodes.count;
   IdList *uses = find_uses(facts, &arena), *definitions = graph_definitions(facts, &arena);
-  Tracer tracer = {.nodes = facts->nodes.items,
-                   .live_before = ARENA_NEW(&arena, VarId, count),
-                   .buried = ARENA_NEW(&arena, VarId, count)};
-  memset(tracer.live_before, 0xff, count * sizeof(VarId));
-  memset(tracer.buried, 0xff, count * sizeof(VarId));
+  Tracer tracer = {
+      .nodes = facts->nodes.items, .live_before = ids_none(count), .buried = ids_none(count)};
   for (VarId var = 0; var < facts->vars.count; var++)
     trace(&tracer, var, uses[var], definitions[var]);
-  IdList *dead = graph_group(&facts->arena, &tracer.graves, &tracer.dead, count);
+  IdList *dead = ids_group(&facts->arena, &tracer.graves, &tracer.dead, count);
   for (NodeId id = 0; id < count; id++)
     facts->nodes.items[id].dead = dead[id];
   free(dead);
   free(uses);
   free(definitions);
+  free(tracer.live_before);
+  free(tracer.buried);
   VEC_FREE(tracer.range);
   VEC_FREE(tracer.graves);
   VEC_FREE(tracer.dead);

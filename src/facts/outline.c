@@ -29,8 +29,7 @@ static void outline_shape(Outline *outline, const IrFunction *function, Arena *a
     BITS_EACH (column, liveness.live_in + block * liveness.words, liveness.words) {
       VEC_PUSH(live, liveness.columns.items[column]);
     }
-    outline->live[block] =
-        (IdList){arena_copy(arena, live.items, live.count, sizeof(IrRegId)), live.count};
+    outline->live[block] = ids_copy(arena, ids_list(&live));
   }
   outline->blocks = wto_compute(edges, count, &entry, 1);
   VEC_FREE(live);

@@ -65,10 +65,7 @@ typedef struct VarSet {
 } VarSet;
 
 static bool set_has(const VarSet *set, uint32_t id) {
-  for (uint32_t i = 0; i < set->count; i++)
-    if (set->items[i] == id)
-      return true;
-  return false;
+  return ids_have((IdList){set->items, set->count}, id);
 }
 
 typedef struct Walk {

@@ -101,13 +101,9 @@ static uint32_t transfer(void *context, NodeId id, unsigned slot, uint32_t state
 static uint32_t join(void *context, uint32_t a, uint32_t b) {
   Finder *finder = context;
   Fresh fresh = load(finder, a), other = load(finder, b);
-  for (uint32_t i = fresh.count; i--;) {
-    bool both = false;
-    for (uint32_t j = 0; j < other.count; j++)
-      both |= other.items[j] == fresh.items[i];
-    if (!both)
+  for (uint32_t i = fresh.count; i--;)
+    if (!ids_have((IdList){other.items, other.count}, fresh.items[i]))
       drop(&fresh, i);
-  }
   return store(finder, &fresh);
 }
 

@@ -3,10 +3,10 @@
 // time and no recursion, however deep the loops nest.
 #include "facts/wto.h"
 
+#include "base/ids.h"
 #include "base/union_find.h"
 
 #include <stdbool.h>
-#include <string.h>
 
 typedef struct Vertex {
   uint32_t first, last; // the preorder numbers of its subtree; `first` is 0 until it is visited
@@ -106,8 +106,7 @@ Wto wto_compute(const WtoEdges *edges, uint32_t count, const uint32_t *roots, ui
                    .vertices = ALLOC(Vertex, count),
                    .next_edge = ALLOC(uint32_t, 2 * (size_t)count),
                    .merged = union_find_new(count)};
-  Wto wto = {.position = ALLOC(uint32_t, count)};
-  memset(wto.position, 0xff, count * sizeof(uint32_t));
+  Wto wto = {.position = ids_none(count)};
   for (uint32_t i = 0; i < root_count; i++) {
     search(&forest, roots[i]);
     while (forest.preorder.count)

@@ -1,6 +1,8 @@
 // Backward data flow over blocks, on the registers that some block reads before assigning.
 #include "ir/live.h"
 
+#include "base/ids.h"
+
 #include <string.h>
 
 // Fills `reads` and `writes`, or with NULL rows only gives out columns.
@@ -32,8 +34,7 @@ static void scan_blocks(const IrFunction *function, IrLiveness *liveness, uint32
 
 IrLiveness ir_liveness(const IrFunction *function) {
   IrLiveness liveness = {0};
-  uint32_t *column_of = ALLOC(uint32_t, function->regs.count);
-  memset(column_of, 0xff, function->regs.count * sizeof *column_of);
+  uint32_t *column_of = ids_none(function->regs.count);
   scan_blocks(function, &liveness, column_of, NULL, NULL);
   size_t words = liveness.words = bits_words(liveness.columns.count);
   uint64_t *live = liveness.live_in = ALLOC(uint64_t, words * function->blocks.count);

@@ -5,6 +5,7 @@
 // gives the exact ranges in which it holds.
 #include "machine/bitvec.h"
 
+#include "base/ids.h"
 #include "base/random.h"
 #include "base/sort.h"
 
@@ -107,10 +108,8 @@ static Problem problem_new(const Syms *syms, const IdVec *conditions, SymId extr
   VEC_EACH (condition, *conditions) {
     own.count = 0;
     sym_variables(syms, *condition, &own);
-    uint32_t at = 0;
-    while (own.count == 1 && variables.items[at] != own.items[0])
-      at++;
-    if (own.count == 1 && add_critical_points(syms, *condition, &points[at]))
+    uint32_t at = own.count == 1 ? ids_position(ids_list(&variables), own.items[0]) : NO_ID;
+    if (at != NO_ID && add_critical_points(syms, *condition, &points[at]))
       VEC_PUSH(simple[at], *condition);
     else
       VEC_PUSH(problem.hard, *condition);

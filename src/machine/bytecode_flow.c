@@ -2,35 +2,25 @@
 //
 // Liveness is found one register at a time, by walking back from its uses to its assignments, so
 // the cost is that of the result even for functions with thousands of registers.
+#include "base/ids.h"
 #include "machine/bytecode.h"
 #include "order/model.h"
 
-typedef struct Pair {
-  uint32_t key, item;
-} Pair;
-typedef VEC(Pair) Pairs;
+typedef struct Pairs {
+  IdVec keys, items;
+} Pairs;
 
-// The items of each key, in their order: those of key k are items[start[k]] to items[start[k + 1]].
-typedef struct Groups {
-  uint32_t *start, *items;
-} Groups;
-
-// Empties `pairs`.
-static Groups group(Pairs *pairs, uint32_t keys) {
-  Groups groups = {ALLOC(uint32_t, (size_t)keys + 2), ALLOC(uint32_t, pairs->count)};
-  VEC_EACH (pair, *pairs)
-    groups.start[pair->key + 2]++;
-  for (uint32_t key = 0; key < keys; key++)
-    groups.start[key + 2] += groups.start[key + 1];
-  VEC_EACH (pair, *pairs)
-    groups.items[groups.start[pair->key + 1]++] = pair->item;
-  VEC_FREE(*pairs);
-  return groups;
+static void add_pair(Pairs *pairs, uint32_t key, uint32_t item) {
+  VEC_PUSH(pairs->keys, key);
+  VEC_PUSH(pairs->items, item);
 }
 
-static void groups_free(Groups *groups) {
-  free(groups->start);
-  free(groups->items);
+// As ids_group. Empties `pairs`.
+static IdList *group(Arena *arena, Pairs *pairs, uint32_t key_count) {
+  IdList *lists = ids_group(arena, &pairs->keys, &pairs->items, key_count);
+  VEC_FREE(pairs->keys);
+  VEC_FREE(pairs->items);
+  return lists;
 }
 
 static unsigned jump_count(const Op *op) { return op->code == IR_BRANCH ? 2 : op->code == IR_JUMP; }
@@ -45,38 +35,42 @@ static void find_live_registers(Bytecode *code, const Routine *routine) {
   Pairs edges = {0}, reads = {0}, alive = {0};
   for (uint32_t at = 0; at < count; at++) {
     for (unsigned i = 0; i < jump_count(&ops[at]); i++)
-      VEC_PUSH(edges, (Pair){ops[at].target[i] - routine->entry, at});
+      add_pair(&edges, ops[at].target[i] - routine->entry, at);
     if (falls_through(&ops[at]))
-      VEC_PUSH(edges, (Pair){at + 1, at});
+      add_pair(&edges, at + 1, at);
     for (uint32_t i = 0; i < op_operand_count(&ops[at]); i++)
       if (op_operand(code, &ops[at], i) >= 0)
-        VEC_PUSH(reads, (Pair){(uint32_t)op_operand(code, &ops[at], i), at});
+        add_pair(&reads, (uint32_t)op_operand(code, &ops[at], i), at);
   }
-  Groups before = group(&edges, count), uses = group(&reads, routine->reg_count);
+  Arena arena = {0};
+  IdList *before = group(&arena, &edges, count), *uses = group(&arena, &reads, routine->reg_count);
   uint32_t *seen = ALLOC(uint32_t, count); // the latest register found live there, plus one
   IdVec work = {0};
   for (uint32_t reg = 0; reg < routine->reg_count; reg++) {
-    for (uint32_t i = uses.start[reg]; i < uses.start[reg + 1]; i++)
-      VEC_PUSH(work, uses.items[i]);
+    for (uint32_t i = 0; i < uses[reg].count; i++)
+      VEC_PUSH(work, uses[reg].items[i]);
     while (work.count) {
       uint32_t at = VEC_POP(work);
       if (seen[at] == reg + 1)
         continue;
       seen[at] = reg + 1;
-      VEC_PUSH(alive, (Pair){at, reg});
-      for (uint32_t i = before.start[at]; i < before.start[at + 1]; i++)
-        if (ops[before.items[i]].dst != (Operand)reg)
-          VEC_PUSH(work, before.items[i]);
+      add_pair(&alive, at, reg);
+      for (uint32_t i = 0; i < before[at].count; i++)
+        if (ops[before[at].items[i]].dst != (Operand)reg)
+          VEC_PUSH(work, before[at].items[i]);
     }
   }
-  Groups lists = group(&alive, count);
-  for (uint32_t at = 0; at <= count; at++)
-    ops[at].live = code->live.count + lists.start[at];
-  for (uint32_t i = 0; i < lists.start[count]; i++)
-    VEC_PUSH(code->live, lists.items[i]);
-  groups_free(&before);
-  groups_free(&uses);
-  groups_free(&lists);
+  IdList *lists = group(&arena, &alive, count);
+  for (uint32_t at = 0; at < count; at++) {
+    ops[at].live = code->live.count;
+    for (uint32_t i = 0; i < lists[at].count; i++)
+      VEC_PUSH(code->live, lists[at].items[i]);
+  }
+  ops[count].live = code->live.count;
+  free(before);
+  free(uses);
+  free(lists);
+  arena_free(&arena);
   free(seen);
   VEC_FREE(work);
 }
@@ -125,7 +119,7 @@ static void find_loops(Bytecode *code, const Routine *routine) {
 // A round that goes from the head to this jump stays between the two, unless a later operation
 // jumps back into the middle.
 static void find_waiting_loops(Bytecode *code, const Routine *routine) {
-  Pairs later = {0}; // backward jumps that come after the current one: from `key` to `item`
+  IdVec later = {0}; // where the backward jumps that come after the current one go
   for (uint32_t pc = routine->end; pc-- > routine->entry;) {
     Op *op = &code->ops.items[pc];
     unsigned backward = 0;
@@ -137,7 +131,7 @@ static void find_waiting_loops(Bytecode *code, const Routine *routine) {
       }
     bool waits = backward == 1 && only_waits(code, head, pc);
     for (uint32_t i = 0; waits && i < later.count; i++)
-      waits = later.items[i].item <= head || later.items[i].item > pc;
+      waits = later.items[i] <= head || later.items[i] > pc;
     for (uint32_t at = head; waits && at < pc; at++)
       for (unsigned i = 0; i < jump_count(&code->ops.items[at]); i++)
         waits &= code->ops.items[at].target[i] >= head;
@@ -145,7 +139,7 @@ static void find_waiting_loops(Bytecode *code, const Routine *routine) {
       op->marks |= OP_WAITS;
     for (unsigned i = 0; i < jump_count(op); i++)
       if (op->target[i] <= pc)
-        VEC_PUSH(later, (Pair){pc, op->target[i]});
+        VEC_PUSH(later, op->target[i]);
   }
   VEC_FREE(later);
 }

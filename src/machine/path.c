@@ -4,6 +4,7 @@
 // question is put only to the conditions connected with it, and answers are remembered.
 #include "machine/path.h"
 
+#include "base/ids.h"
 #include "base/map.h"
 #include "base/sort.h"
 #include "ir/eval.h"
@@ -37,10 +38,9 @@ static ConstraintId pack(Path *path, IdVec *conditions) {
 }
 
 static bool share_an_id(const IdVec *a, const IdVec *b) {
-  VEC_EACH (x, *a)
-    VEC_EACH (y, *b)
-      if (*x == *y)
-        return true;
+  VEC_EACH (id, *a)
+    if (ids_have(ids_list(b), *id))
+      return true;
   return false;
 }
 

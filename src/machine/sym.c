@@ -1,6 +1,7 @@
 // Builds terms, folding constants and bringing comparisons and sums with constants into one form.
 #include "machine/sym.h"
 
+#include "base/ids.h"
 #include "ir/eval.h"
 
 // Follows masks and shifts, so that a bit-field can be read back from an unknown word.
@@ -219,10 +220,7 @@ void sym_variables(const Syms *syms, SymId term, IdVec *variables) {
     sym_variables(syms, sym.c, variables);
     return;
   }
-  VEC_EACH (known, *variables)
-    if (*known == term)
-      return;
-  VEC_PUSH(*variables, term);
+  ids_add_once(variables, term);
 }
 
 uint64_t sym_evaluate(const Syms *syms, SymId term, const SymModel *model) {

@@ -1,5 +1,6 @@
 // Unknown values: making them, deciding what depends on them, and finding them in a state.
 #include "base/bits.h"
+#include "base/ids.h"
 #include "machine/internal.h"
 
 // An input with no more values than FEW_VALUES is tried value by value. An address or a size is
@@ -29,13 +30,6 @@ Word word_resize(Machine *m, Thread *thread, Word word, unsigned from, unsigned 
                    word.depends);
   word.bits &= ir_mask(to);
   return word;
-}
-
-static uint32_t position_of(const IdVec *ids, uint32_t id) {
-  for (uint32_t i = ids->count; i-- > 0;)
-    if (ids->items[i] == id)
-      return i;
-  return NO_ID;
 }
 
 static void find_variables(Machine *m) {
@@ -228,7 +222,7 @@ static SymId walk_term(TermWalk *walk, SymId term) {
     SymId a = walk_term(walk, sym.a), b = walk_term(walk, sym.b), c = walk_term(walk, sym.c);
     return a == sym.a && b == sym.b && c == sym.c ? term : sym_rebuild(syms, &sym, a, b, c);
   }
-  uint32_t position = position_of(walk->terms, term);
+  uint32_t position = ids_position(ids_list(walk->terms), term);
   if (!walk->found)
     return sym_position(syms, position, sym.width);
   if (position == NO_ID)

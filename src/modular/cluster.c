@@ -61,17 +61,10 @@ static void sweep(const Finder *finder, ThreadId id) {
   finder->ends[id] = waits;
 }
 
-static uint32_t *no_ids(uint32_t count) {
-  uint32_t *ids = ALLOC(uint32_t, count);
-  for (uint32_t i = 0; i < count; i++)
-    ids[i] = NO_ID;
-  return ids;
-}
-
 Clusters clusters_find(const Facts *facts) {
   uint32_t named = facts->cells.count + facts->program->assertions.count;
-  Finder finder = {facts, union_find_new(named + facts->vars.count), no_ids(facts->nodes.count),
-                   no_ids(facts->threads.count), no_ids(facts->threads.count)};
+  Finder finder = {facts, union_find_new(named + facts->vars.count), ids_none(facts->nodes.count),
+                   ids_none(facts->threads.count), ids_none(facts->threads.count)};
 
   for (int pass = 0; pass < 2; pass++) // the second knows how joined threads end
     for (ThreadId thread = 0; thread < facts->threads.count; thread++)

@@ -44,13 +44,9 @@ static Subjects find_subjects(const Facts *facts, NodeId failure) {
     if (facts_reads(node) && node->access->target_count)
       add_subject(facts, &subjects, transfer_cell(facts, node->access->targets[0].cell),
                   queue[next]);
-    for (uint32_t i = 0; i < node->previous.count && count < MOST_NODES; i++) {
-      uint32_t seen = 0;
-      while (seen < count && queue[seen] != node->previous.items[i])
-        seen++;
-      if (seen == count)
+    for (uint32_t i = 0; i < node->previous.count && count < MOST_NODES; i++)
+      if (!ids_have((IdList){queue, count}, node->previous.items[i]))
         queue[count++] = node->previous.items[i];
-    }
   }
   return subjects;
 }

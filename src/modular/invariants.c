@@ -107,19 +107,12 @@ static bool is_shown(void *context, DomainVar var) {
   Naming *naming = context;
   const Facts *facts = naming->invariants->facts;
   uint32_t index = domain_var_index(var);
-  if (index < facts->cells.count) {
-    VEC_EACH (cell, naming->invariants->cells)
-      if (*cell == index)
-        return true;
-    return false;
-  }
+  if (index < facts->cells.count)
+    return ids_have(ids_list(&naming->invariants->cells), index);
   if (!transfer_name(facts, var) ||
       facts->vars.items[index - facts->cells.count].thread != naming->thread)
     return false;
-  VEC_EACH (known, naming->vars)
-    if (*known == var)
-      return true;
-  VEC_PUSH(naming->vars, var);
+  ids_add_once(&naming->vars, var);
   return true;
 }
 

@@ -114,10 +114,8 @@ static uint32_t member_for(Feasibility *feasibility, Query *query, Instance inst
 }
 
 static void add_cell(Query *query, CellId cell) {
-  for (uint32_t i = 0; i < query->cell_count; i++)
-    if (query->cells[i] == cell)
-      return;
-  query->cells[query->cell_count++] = cell;
+  if (!ids_have((IdList){query->cells, query->cell_count}, cell))
+    query->cells[query->cell_count++] = cell;
 }
 
 static void add_claim(Feasibility *feasibility, Query *query, Claim claim) {

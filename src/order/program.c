@@ -161,10 +161,7 @@ static uint8_t row_entry(const Order *order, const OrderRow *row, NodeId from, N
 }
 
 static bool is_among(const VarId *vars, uint32_t count, IrOperand operand) {
-  for (uint32_t i = 0; i < count && operand.kind == IR_REG; i++)
-    if (vars[i] == operand.id)
-      return true;
-  return false;
+  return operand.kind == IR_REG && ids_have((IdList){vars, count}, operand.id);
 }
 
 // Starts a load's row with the straight code after it, following what is computed from its value.

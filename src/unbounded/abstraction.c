@@ -65,14 +65,9 @@ static uint32_t transfer_for(Abstraction *abstraction, const ExclusionVec *exclu
   return transfer;
 }
 
-static IdList copy_list(Abstraction *abstraction, IdList list) {
-  return (IdList){arena_copy(&abstraction->net.arena, list.items, list.count, sizeof *list.items),
-                  list.count};
-}
-
 static RuleStory copy_story(Abstraction *abstraction, RuleStory story) {
-  story.children = copy_list(abstraction, story.children);
-  story.guesses = copy_list(abstraction, story.guesses);
+  story.children = ids_copy(&abstraction->net.arena, story.children);
+  story.guesses = ids_copy(&abstraction->net.arena, story.guesses);
   story.events =
       arena_copy(&abstraction->net.arena, story.events, story.event_count, sizeof *story.events);
   return story;
@@ -185,20 +180,16 @@ uint32_t abstraction_place(Abstraction *abstraction, const BindingVec *bindings)
   return place;
 }
 
-static uint32_t *no_ids(uint32_t count) {
-  return memset(ALLOC(uint32_t, count), 0xff, count * sizeof(uint32_t));
-}
-
 static void lay_out(Abstraction *abstraction) {
   const Facts *facts = abstraction->facts;
   Layout *layout = &abstraction->layout;
   uint32_t keys = abstraction->precision->location_count;
   *layout = (Layout){.words = 1,
-                     .of_cell = no_ids(facts->cells.count),
-                     .of_lock = no_ids(facts->locks.count),
-                     .of_thread = no_ids(facts->threads.count),
-                     .of_distance = no_ids(facts->cells.count),
-                     .of_trend = no_ids(facts->cells.count),
+                     .of_cell = ids_none(facts->cells.count),
+                     .of_lock = ids_none(facts->locks.count),
+                     .of_thread = ids_none(facts->threads.count),
+                     .of_distance = ids_none(facts->cells.count),
+                     .of_trend = ids_none(facts->cells.count),
                      .exclusive_key = keys,
                      .order_key = keys + 2 * facts->locks.count + facts->cells.count,
                      .shared_key = keys + facts->locks.count,

@@ -21,10 +21,8 @@ bool confirm_run(const Job *job, const Abstraction *abstraction, const NetRun *r
   VEC_PUSH(places, abstraction->net.initial.tokens.items[0].place);
   for (uint32_t i = 0; i < MIN(run->firings.count, MAX_FIRINGS); i++) {
     const RuleStory *story = &abstraction->stories.items[run->firings.items[i].rule];
-    uint32_t thread = 0;
-    while (thread < places.count && places.items[thread] != story->place)
-      thread++;
-    if (thread == places.count)
+    uint32_t thread = ids_position(ids_list(&places), story->place);
+    if (thread == NO_ID)
       continue;
     places.items[thread] = story->next;
     for (uint32_t child = 0; child < story->children.count; child++)

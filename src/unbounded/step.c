@@ -31,13 +31,14 @@ typedef struct Stepper {
   IdVec key;
 } Stepper;
 
-static IdList list_of(const IdVec *ids) { return (IdList){ids->items, ids->count}; }
-
 static RuleStory story_of(const Stepper *stepper, Path *path, uint32_t next) {
   path_choose_inputs(path);
-  return (RuleStory){stepper->place,           next,
-                     list_of(&path->children), path->events.items,
-                     path->events.count,       list_of(&path->guesses)};
+  return (RuleStory){stepper->place,
+                     next,
+                     ids_list(&path->children),
+                     path->events.items,
+                     path->events.count,
+                     ids_list(&path->guesses)};
 }
 
 // Makes a rule of the path so far. Unless `goes_on`, the thread takes no further step.
