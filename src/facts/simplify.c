@@ -5,6 +5,7 @@
 // executions stays the same, except that some which were undefined go on.
 #include "facts/fold.h"
 #include "facts/graph.h"
+#include "facts/needs.h"
 
 static void propagate(const Facts *facts, NodeId id, IrOperand *operand, bool keep_names) {
   NodeId definition =
@@ -81,61 +82,22 @@ static bool has_effect(const FactsNode *node) {
   return !facts_is_access(node) || node->op == NODE_RMW || node->op == NODE_CAS || !is_silent(node);
 }
 
-typedef struct Sweep {
-  Facts *facts;
-  bool *needed, *var_used, *cell_used;
-  IdVec work;
-} Sweep;
-
-static void need(Sweep *sweep, IdList nodes) {
-  for (uint32_t i = 0; i < nodes.count; i++) {
-    if (!sweep->needed[nodes.items[i]])
-      VEC_PUSH(sweep->work, nodes.items[i]);
-    sweep->needed[nodes.items[i]] = true;
-  }
-}
-
-static void mark_needed(Sweep *sweep, const IdList *definitions) {
-  while (sweep->work.count) {
-    const FactsNode *node = &sweep->facts->nodes.items[VEC_POP(sweep->work)];
-    VarId used[4];
-    for (unsigned i = facts_uses(node, used); i--;) {
-      if (!sweep->var_used[used[i]])
-        need(sweep, definitions[used[i]]);
-      sweep->var_used[used[i]] = true;
-    }
-    for (uint32_t i = 0; facts_reads(node) && i < node->access->target_count; i++) {
-      CellId cell = node->access->targets[i].cell;
-      if (!sweep->cell_used[cell])
-        need(sweep, sweep->facts->cells.items[cell].stores);
-      sweep->cell_used[cell] = true;
-    }
-  }
-}
-
 static void drop_useless(Facts *facts) {
-  Arena arena = {0};
   graph_index_cells(facts);
-  IdList *definitions = graph_definitions(facts, &arena);
-  Sweep sweep = {facts,
-                 ARENA_NEW(&arena, bool, facts->nodes.count),
-                 ARENA_NEW(&arena, bool, facts->vars.count + 1),
-                 ARENA_NEW(&arena, bool, facts->cells.count + 1),
-                 {0}};
+  Needs needs;
+  needs_init(&needs, facts);
   for (NodeId id = 0; id < facts->nodes.count; id++)
     if (has_effect(&facts->nodes.items[id]))
-      need(&sweep, (IdList){&id, 1});
-  mark_needed(&sweep, definitions);
+      needs_add(&needs, id);
+  needs_follow(&needs);
   for (NodeId id = 0; id < facts->nodes.count; id++) {
     FactsNode *node = &facts->nodes.items[id];
-    if (!sweep.needed[id])
+    if (!needs.nodes[id])
       graph_erase(node, 0);
-    else if (node->dst != NO_ID && !sweep.var_used[node->dst])
+    else if (node->dst != NO_ID && !needs.vars[node->dst])
       node->dst = NO_ID;
   }
-  VEC_FREE(sweep.work);
-  free(definitions);
-  arena_free(&arena);
+  needs_free(&needs);
 }
 
 void graph_simplify(Facts *facts, bool keep_names) {

@@ -6,6 +6,8 @@
 // assumptions, halts and loops that wait on cells. Dropping the rest only adds executions.
 #include "facts/graph.h"
 
+#include "facts/needs.h"
+
 #include <string.h>
 
 // In `ahead`: no kept node lies ahead, as far as is known yet.
@@ -14,51 +16,24 @@
 typedef struct Slicer {
   const Facts *whole;
   Arena arena;
-  const IdList *definitions;
-  bool *kept, *var_used, *cell_used;
+  Needs kept;
   bool *waits;   // of the head of each loop
   NodeId *ahead; // of each node: the first kept node on every path from it
-  IdVec work;
 } Slicer;
-
-static void keep(Slicer *s, NodeId id) {
-  if (!s->kept[id])
-    VEC_PUSH(s->work, id);
-  s->kept[id] = true;
-}
-
-static void keep_all(Slicer *s, IdList nodes, bool *done) {
-  for (uint32_t i = 0; !*done && i < nodes.count; i++)
-    keep(s, nodes.items[i]);
-  *done = true;
-}
-
-static void follow_data(Slicer *s) {
-  while (s->work.count) {
-    const FactsNode *node = &s->whole->nodes.items[VEC_POP(s->work)];
-    VarId used[4];
-    for (unsigned i = facts_uses(node, used); i--;)
-      keep_all(s, s->definitions[used[i]], &s->var_used[used[i]]);
-    for (uint32_t i = 0; facts_reads(node) && i < node->access->target_count; i++) {
-      CellId cell = node->access->targets[i].cell;
-      keep_all(s, s->whole->cells.items[cell].stores, &s->cell_used[cell]);
-    }
-  }
-}
 
 // Keeps the branches whose two sides lead to different kept nodes.
 static void follow_control(Slicer *s) {
   const FactsNode *nodes = s->whole->nodes.items;
   memset(s->ahead, 0xff, s->whole->nodes.count * sizeof *s->ahead);
-  for (bool changed = true; changed && !s->work.count;) {
+  for (bool changed = true; changed && !s->kept.pending.count;) {
     changed = false;
     for (NodeId id = s->whole->nodes.count; id--;) {
       NodeId sides[2] = {NOTHING_AHEAD, NOTHING_AHEAD};
       for (unsigned slot = 0; slot < facts_next_count(&nodes[id]); slot++)
         sides[slot] = s->ahead[nodes[id].next[slot]];
       if (sides[0] != sides[1] && MAX(sides[0], sides[1]) != NOTHING_AHEAD)
-        keep(s, id);
-      NodeId ahead = s->kept[id] ? id : MIN(sides[0], sides[1]);
+        needs_add(&s->kept, id);
+      NodeId ahead = s->kept.nodes[id] ? id : MIN(sides[0], sides[1]);
       changed |= ahead != s->ahead[id];
       s->ahead[id] = ahead;
     }
@@ -109,19 +84,19 @@ static void choose_nodes(Slicer *s, const bool *wanted) {
     const FactsNode *node = &whole->nodes.items[id];
     if (node->op == NODE_EXIT ? any_awaited || awaited[node->thread]
                               : is_essential(node, wanted) || !node->previous.count)
-      keep(s, id);
+      needs_add(&s->kept, id);
     // The other side may have the same failure ahead, by going round a loop.
     for (uint32_t i = 0; node->op == NODE_FAIL && wanted[node->id] && i < node->previous.count; i++)
       if (whole->nodes.items[node->previous.items[i]].op == NODE_BRANCH)
-        keep(s, node->previous.items[i]);
+        needs_add(&s->kept, node->previous.items[i]);
   }
   find_waits(s);
-  while (s->work.count) {
-    follow_data(s);
+  while (s->kept.pending.count) {
+    needs_follow(&s->kept);
     follow_control(s);
     for (NodeId id = 0; id < whole->nodes.count; id++)
       if (may_stop_short(s, id))
-        keep(s, id);
+        needs_add(&s->kept, id);
   }
 }
 
@@ -133,7 +108,7 @@ static void choose_nodes(Slicer *s, const bool *wanted) {
 // this takes nothing from the others.
 static void cut_node(const Slicer *s, Facts *slice, NodeId id) {
   FactsNode node = slice->nodes.items[id];
-  if (node.dst != NO_ID && !s->var_used[node.dst])
+  if (node.dst != NO_ID && !s->kept.vars[node.dst])
     node.dst = NO_ID;
   // The head of a loop is kept even if nothing reads what it computes.
   if (node.dst == NO_ID && graph_is_pure(&node))
@@ -152,12 +127,8 @@ static void cut_node(const Slicer *s, Facts *slice, NodeId id) {
 
 Facts *facts_slice(const Facts *whole, const bool *wanted) {
   Slicer s = {.whole = whole};
-  IdList *definitions = graph_definitions(whole, &s.arena);
-  s.definitions = definitions;
-  s.kept = ARENA_NEW(&s.arena, bool, whole->nodes.count);
+  needs_init(&s.kept, whole);
   s.ahead = ARENA_NEW(&s.arena, NodeId, whole->nodes.count);
-  s.var_used = ARENA_NEW(&s.arena, bool, whole->vars.count + 1);
-  s.cell_used = ARENA_NEW(&s.arena, bool, whole->cells.count + 1);
   choose_nodes(&s, wanted);
   Facts *slice = ALLOC(Facts, 1);
   slice->program = whole->program;
@@ -168,11 +139,10 @@ Facts *facts_slice(const Facts *whole, const bool *wanted) {
   COPY_VEC(slice->locks, whole->locks);
   COPY_VEC(slice->objects, whole->objects);
   for (NodeId id = 0; id < whole->nodes.count; id++)
-    if (s.kept[id])
+    if (s.kept.nodes[id])
       cut_node(&s, slice, id);
   graph_finish(slice);
-  free(definitions);
-  VEC_FREE(s.work);
+  needs_free(&s.kept);
   arena_free(&s.arena);
   return slice;
 }
