@@ -78,10 +78,6 @@ IrOperand cells_number(const Facts *facts, IrOperand address) {
   return base ? ir_const(base + address.value, address.width) : (IrOperand){0};
 }
 
-static bool is_scalar(const FactsNode *node) {
-  return node->op >= NODE_LOAD && node->op <= NODE_CAS;
-}
-
 static bool has_address(const FactsNode *node) {
   return facts_is_access(node) || graph_names_lock(node) || node->op == NODE_JOIN ||
          (node->op >= RAW_COPY && node->op <= RAW_EXTERN);
@@ -89,7 +85,7 @@ static bool has_address(const FactsNode *node) {
 
 static bool may_touch(const Facts *facts, const FactsNode *node, const FactsObject *object) {
   if (object->kind == OBJECT_THREAD)
-    return node->op == NODE_JOIN || is_scalar(node);
+    return node->op == NODE_JOIN || facts_is_scalar(node);
   if (object->kind != OBJECT_DATA)
     return object->kind != OBJECT_FUNCTION;
   const IrObject *source = &facts->program->objects.items[object->source];
@@ -113,7 +109,7 @@ static FactsAccess *find_places(Facts *facts, const FactsNode *node, PlaceSet ta
     const FactsObject *object = &facts->objects.items[place.object];
     uint32_t size = points_to_access_size(node);
     // The size of a range may be only an upper bound, so just its first byte has to fit.
-    if (!is_scalar(node))
+    if (!facts_is_scalar(node))
       size = MIN(size, 1);
     // A lock may have no bytes of its own, and so lie at the very end of its object.
     if (graph_names_lock(node) && !place.stride && object->kind == OBJECT_DATA) {
@@ -337,10 +333,11 @@ static uint32_t access_of(Divider *d, const FactsNode *node, PlaceSet targets) {
   uint32_t id = intern_add(&d->accesses, key, sizeof key, &is_new);
   if (is_new) {
     FactsAccess *access = find_places(d->facts, node, targets);
-    if (is_scalar(node))
+    if (facts_is_scalar(node))
       add_shapes(d, access);
-    VEC_PUSH(d->made, (Made){access, is_scalar(node), is_scalar(node) || graph_may_write(node),
-                             node->inst->flags & IR_INTERNAL});
+    VEC_PUSH(d->made,
+             (Made){access, facts_is_scalar(node), facts_is_scalar(node) || graph_may_write(node),
+                    node->inst->flags & IR_INTERNAL});
   }
   return id;
 }

@@ -244,6 +244,8 @@ bool facts_dominates(const Facts *facts, NodeId first, NodeId node);
 NodeId facts_outermost(const Facts *facts, NodeId node);
 // Whether an instance of `thread`, other than the one that is at `node`, may be running then.
 bool facts_may_overlap(const Facts *facts, NodeId node, ThreadId thread);
+// Whether no other thread or instance may be running then.
+bool facts_runs_alone(const Facts *facts, NodeId node);
 // Whether `thread`, which is then not `many`, has certainly run and ended before `node`.
 bool facts_has_ended(const Facts *facts, NodeId node, ThreadId thread);
 // Whether two different threads or instances may be at these nodes at once, as far as creation and
@@ -261,6 +263,14 @@ static inline unsigned facts_next_count(const FactsNode *node) {
 static inline bool facts_is_access(const FactsNode *node) {
   return node->op >= NODE_LOAD && node->op <= NODE_SCAN;
 }
+// A load, a store or an update: an access to exactly one location.
+static inline bool facts_is_scalar(const FactsNode *node) {
+  return node->op >= NODE_LOAD && node->op <= NODE_CAS;
+}
+// Whether it marks that every instance of the `many` thread `id` has been joined.
+static inline bool facts_joins_all(const FactsNode *node) {
+  return node->op == NODE_FENCE && node->id != NO_ID;
+}
 // Whether it takes a value from a cell, and whether it may change one.
 static inline bool facts_reads(const FactsNode *node) {
   return node->op == NODE_LOAD || node->op == NODE_RMW || node->op == NODE_CAS;
@@ -270,8 +280,7 @@ static inline bool facts_writes(const FactsNode *node) {
 }
 // The single cell that a load, store or update certainly touches, or NO_ID.
 static inline CellId facts_exact_cell(const Facts *facts, const FactsNode *node) {
-  if (node->op < NODE_LOAD || node->op > NODE_CAS || node->access->target_count != 1 ||
-      node->access->elsewhere)
+  if (!facts_is_scalar(node) || node->access->target_count != 1 || node->access->elsewhere)
     return NO_ID;
   CellId cell = node->access->targets[0].cell;
   return facts->cells.items[cell].single ? cell : NO_ID;
@@ -291,8 +300,7 @@ static inline unsigned facts_uses(const FactsNode *node, VarId used[4]) {
 const IrType *facts_name_place(Text *out, const Facts *facts, FactsPlace place, uint32_t size);
 // Appends the source name of a lock at a place.
 void facts_name_lock(Text *out, const Facts *facts, FactsPlace place);
-// Append one node, or everything, in a form meant for debugging.
-void facts_print_node(Text *out, const Facts *facts, NodeId node);
+// Appends the graphs in a form meant for debugging.
 void facts_print(Text *out, const Facts *facts);
 
 #endif

@@ -10,7 +10,7 @@
 
 // A loop that goes on while `counter predicate bound`, counting up by one from `start`.
 typedef struct Count {
-  NodeId head, test;
+  NodeId head;
   bool at_end; // the test is made on the next value, after a round
   IrPredicate predicate;
   Sum start, bound;
@@ -41,11 +41,7 @@ static bool read_count(Terms *terms, NodeId head, NodeId id, Count *count) {
   Counted counted = addresses_counter(terms, leaf->id);
   if (counted.head != head || counted.step != 1)
     return false;
-  *count = (Count){head,
-                   id,
-                   value.offset == 1,
-                   test->sub,
-                   terms_value(terms, counted.start),
+  *count = (Count){head, value.offset == 1, test->sub, terms_value(terms, counted.start),
                    terms_value(terms, test->b)};
   // A test at the end lets the first round through, so that round has to be one of those counted.
   uint64_t mask = ir_mask(value.width);

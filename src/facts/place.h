@@ -36,8 +36,4 @@ bool place_is_one_location(const Facts *facts, const FactsAccess *access);
 // The number of offsets, or UINT32_MAX.
 uint32_t place_count(FactsPlace place);
 
-static inline bool place_equal(FactsPlace a, FactsPlace b) {
-  return a.object == b.object && a.stride == b.stride && a.first == b.first && a.last == b.last;
-}
-
 #endif

@@ -1,4 +1,5 @@
 // Names for places in memory, and the graphs as text for people who work on Heddle.
+#include "ir/print.h"
 #include "facts/facts.h"
 #include "ir/names.h"
 
@@ -99,11 +100,7 @@ static const char *operation_name(const FactsNode *node) {
   return node->op < COUNT_OF(ops) ? ops[node->op] : "raw";
 }
 
-void facts_print_node(Text *out, const Facts *facts, NodeId node) {
-  static const char *const binaries[] = {"add", "sub",  "mul",  "udiv", "sdiv", "urem", "srem",
-                                         "shl", "lshr", "ashr", "and",  "or",   "xor",  "exchange"};
-  static const char *const predicates[] = {"eq",  "ne",  "ult", "uge", "ule",
-                                           "ugt", "slt", "sge", "sle", "sgt"};
+static void print_node(Text *out, const Facts *facts, NodeId node) {
   const FactsNode *at = &facts->nodes.items[node];
   text_printf(out, "%u:", node);
   if (at->dst != NO_ID) {
@@ -113,9 +110,9 @@ void facts_print_node(Text *out, const Facts *facts, NodeId node) {
   if (*operation_name(at))
     text_printf(out, " %s", operation_name(at));
   if (at->op == NODE_BINARY || at->op == NODE_RMW)
-    text_printf(out, " %s", binaries[at->sub]);
+    text_printf(out, " %s", ir_binary_name(at->sub));
   if (at->op == NODE_COMPARE || at->op == NODE_ASSUME || at->op == NODE_BRANCH)
-    text_printf(out, " %s", predicates[at->sub]);
+    text_printf(out, " %s", ir_predicate_name(at->sub));
   if (at->id != NO_ID)
     text_printf(out, " #%u", at->id);
   if (at->access)
@@ -134,7 +131,7 @@ static void print_thread(Text *out, const Facts *facts, const FactsThread *threa
   for (NodeId id = thread->entry; id < thread->end; id++) {
     const FactsNode *node = &facts->nodes.items[id];
     text_add(out, "  ");
-    facts_print_node(out, facts, id);
+    print_node(out, facts, id);
     text_printf(out, "  ; line %u%s", node->inst->loc.line, node->atomic ? ", atomic" : "");
     if (node->loop_end != NO_ID)
       text_printf(out, ", loop to %u", node->loop_end - 1);

@@ -43,7 +43,7 @@ static uint32_t transfer(void *context, NodeId id, unsigned slot, uint32_t phase
   Orderer *o = context;
   const FactsNode *node = &o->facts->nodes.items[id];
   size_t words = o->order->words;
-  bool all_joined = node->op == NODE_FENCE && node->id != NO_ID;
+  bool all_joined = facts_joins_all(node);
   if (slot || (node->op != NODE_SPAWN && node->op != NODE_JOIN && !all_joined))
     return phase;
   memcpy(o->scratch, phase_of(o, phase), phase_size(o));
@@ -220,6 +220,13 @@ bool facts_may_overlap(const Facts *facts, NodeId node, ThreadId thread) {
          bits_has(row(order, order->beside, at->thread), thread) ||
          bits_has(row(order, order->beside, thread), at->thread) ||
          (thread != at->thread && bits_has(row(order, order->family, thread), at->thread));
+}
+
+bool facts_runs_alone(const Facts *facts, NodeId node) {
+  for (ThreadId thread = 0; thread < facts->threads.count; thread++)
+    if (facts_may_overlap(facts, node, thread))
+      return false;
+  return true;
 }
 
 bool facts_may_be_parallel(const Facts *facts, NodeId a, NodeId b) {

@@ -187,7 +187,7 @@ static void apply_condition(const Transfer *transfer, DomainState *state, const 
       if (!set_has(&walk.assigned, node->dead.items[i]))
         revived.items[revived.count++] = node->dead.items[i];
     node = &facts->nodes.items[node->previous.items[0]];
-    if (node->op > NODE_FENCE || (node->op == NODE_FENCE && node->id != NO_ID))
+    if (node->op > NODE_FENCE || facts_joins_all(node))
       walk.mirrored = false;
     if (walk.mirrored && facts_is_access(node))
       undo_access(&walk, node);

@@ -69,6 +69,9 @@ static const struct {
     [IR_UNSUPPORTED] = {"unsupported", NULL},
 };
 
+const char *ir_binary_name(IrBinary op) { return BINARY_NAMES[op]; }
+const char *ir_predicate_name(IrPredicate predicate) { return PREDICATE_NAMES[predicate]; }
+
 static void print_reg(Text *out, const IrFunction *function, IrRegId id) {
   const char *name = function->regs.items[id].name;
   text_printf(out, "%s%%%u", name ? name : "", id);
@@ -108,8 +111,8 @@ static void print_details(Text *out, const IrProgram *program, const IrInst *ins
     text_printf(out, " (%s)", inst->note);
 }
 
-void ir_print_inst(Text *out, const IrProgram *program, const IrFunction *function,
-                   const IrInst *inst) {
+static void print_inst(Text *out, const IrProgram *program, const IrFunction *function,
+                       const IrInst *inst) {
   if (inst->dst != NO_ID) {
     print_reg(out, function, inst->dst);
     text_add(out, " = ");
@@ -155,7 +158,7 @@ static void print_function(Text *out, const IrProgram *program, const IrFunction
     text_printf(out, "b%u:\n", i);
     VEC_EACH (inst, function->blocks.items[i].insts) {
       text_printf(out, "%6u  ", inst->loc.line);
-      ir_print_inst(out, program, function, inst);
+      print_inst(out, program, function, inst);
       text_add(out, "\n");
     }
   }

@@ -5,9 +5,10 @@
 #include "base/text.h"
 #include "ir/program.h"
 
-// Appends one instruction of `function`, with no line end.
-void ir_print_inst(Text *out, const IrProgram *program, const IrFunction *function,
-                   const IrInst *inst);
+// Such as "udiv" and "slt".
+const char *ir_binary_name(IrBinary op);
+const char *ir_predicate_name(IrPredicate predicate);
+
 void ir_print_program(Text *out, const IrProgram *program);
 
 #endif

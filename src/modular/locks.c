@@ -104,7 +104,7 @@ static LockId find_guard(const Events *events, CellId cell, NodeId setup_end) {
 
 // A join, or the end of a loop that joins every instance of a thread.
 static bool is_join(const FactsNode *node) {
-  return node->op == NODE_JOIN || (node->op == NODE_FENCE && node->id != NO_ID);
+  return node->op == NODE_JOIN || facts_joins_all(node);
 }
 
 static bool writers_have_ended(const Order *order, const LockGuard *guard, NodeId node) {

@@ -61,11 +61,8 @@ static bool shows_free(const Flag *flag, const FactsNode *test, unsigned slot, V
   return predicate == IR_EQ && is_free(flag, test->b);
 }
 
-static bool runs_alone(const Facts *facts, NodeId node) {
-  for (ThreadId thread = 1; thread < facts->threads.count; thread++)
-    if (facts_may_overlap(facts, node, thread))
-      return false;
-  return !facts->nodes.items[node].thread;
+static bool main_runs_alone(const Facts *facts, NodeId node) {
+  return !facts->nodes.items[node].thread && facts_runs_alone(facts, node);
 }
 
 // By how much a store changes the value that the thread has just read; 0 if that is not known.
@@ -84,7 +81,7 @@ static State write_semaphore(Flag *flag, NodeId id, State state) {
   int64_t change = change_by(flag->facts, node, state);
   bool takes = change == -1 && state.knowledge == KNOWS_FREE;
   bool sets_up = node->op == NODE_STORE && node->a.kind == IR_CONST && node->a.value <= 1 &&
-                 runs_alone(flag->facts, id);
+                 main_runs_alone(flag->facts, id);
   flag->misused |= !takes && !sets_up && !(change == 1 && state.holds);
   return (State){.holds = takes};
 }
@@ -96,7 +93,7 @@ static State write_flag(Flag *flag, NodeId id, State state) {
   bool replaces = node->op == NODE_STORE || node->op == NODE_CAS ||
                   (node->op == NODE_RMW && node->sub == IR_SECOND);
   if (!(replaces || sets_bit) || !is_taken(flag, stored)) {
-    flag->misused |= !state.holds && !runs_alone(flag->facts, id);
+    flag->misused |= !state.holds && !main_runs_alone(flag->facts, id);
     return (State){0};
   }
   if (facts_exact_cell(flag->facts, node) != flag->cell)
@@ -125,7 +122,7 @@ static uint32_t transfer(void *context, NodeId id, unsigned slot, uint32_t code)
   if (facts_writes(node) && touches(node, flag->cell)) {
     // Under a weak model the accesses that the flag protects must not pass it.
     flag->misused |= flag->memory != MEMORY_SC && !node->atomic &&
-                     node->inst->order != IR_SEQ_CST && !runs_alone(flag->facts, id);
+                     node->inst->order != IR_SEQ_CST && !main_runs_alone(flag->facts, id);
     flag->misused |= flag->style == SEMAPHORE && facts_exact_cell(flag->facts, node) != flag->cell;
     state =
         flag->style == SEMAPHORE ? write_semaphore(flag, id, state) : write_flag(flag, id, state);

@@ -5,6 +5,7 @@
 // next step gets to a conflicting access.
 #include "unbounded/abstraction.h"
 
+#include "facts/transfer.h"
 #include "unbounded/counters.h"
 #include "unbounded/elements.h"
 #include "unbounded/step.h"
@@ -220,13 +221,11 @@ static void lay_out(Abstraction *abstraction) {
   }
 }
 
-static Interval initial_range(const FactsCell *cell) {
-  switch (cell->initial) {
-  case FACTS_INITIAL_RANGE: return interval_signed(cell->least, cell->most, cell->width);
-  case FACTS_INITIAL_UNREAD:
-    return cell->single ? interval_constant(0, cell->width) : interval_empty(cell->width);
-  default: return interval_top(cell->width);
-  }
+// A single cell must have a value. For one that no load sees, any will do.
+static Interval initial_range(const Facts *facts, CellId cell) {
+  Interval range = transfer_initial(facts, cell);
+  bool needs_value = interval_is_empty(range) && facts->cells.items[cell].single;
+  return needs_value ? interval_constant(0, interval_width(range)) : range;
 }
 
 void abstraction_init(Abstraction *abstraction, const Question *question, Precision *precision,
@@ -250,7 +249,7 @@ void abstraction_init(Abstraction *abstraction, const Question *question, Precis
   uint32_t *words = ALLOC(uint32_t, abstraction->layout.words);
   for (CellId cell = 0; cell < facts->cells.count; cell++) {
     uint32_t word = abstraction->layout.of_cell[cell];
-    Interval range = initial_range(&facts->cells.items[cell]);
+    Interval range = initial_range(facts, cell);
     if (word != NO_ID)
       words[word] = abstraction_range_id(abstraction, precision_round(precision, cell, range));
     if (abstraction->layout.of_distance[cell] != NO_ID)
@@ -274,7 +273,6 @@ void abstraction_expand(void *context, uint32_t shared, uint32_t place) {
   map_put(&abstraction->expanded, map_pair(shared, place), 0);
   step_expand(abstraction, shared, place);
   intern_free(&abstraction->rules);
-  abstraction->rules = (Intern){0};
 }
 
 bool abstraction_close(Abstraction *abstraction, uint64_t most) {

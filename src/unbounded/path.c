@@ -106,11 +106,7 @@ void path_choose_inputs(Path *path) {
 }
 
 bool path_runs_alone(const Path *path) {
-  const Facts *facts = path->abstraction->facts;
-  for (ThreadId thread = 0; thread < facts->threads.count; thread++)
-    if (facts_may_overlap(facts, path->node, thread))
-      return false;
-  return !path->children.count;
+  return !path->children.count && facts_runs_alone(path->abstraction->facts, path->node);
 }
 
 void path_advance(Path *path, unsigned edge) {
