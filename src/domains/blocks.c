@@ -86,7 +86,7 @@ Range blocks_moderate(Interval values, DomainVar var) {
   bool is_unsigned = domain_var_is_unsigned(var);
   unsigned width = domain_var_width(var);
   Range range = interval_range(values, is_unsigned);
-  Range limit = interval_range(interval_top(width), is_unsigned);
+  Range limit = interval_limits(width, is_unsigned);
   if (wide_abs(range.low) > MODERATE || (range.low == limit.low && !is_unsigned))
     range.low = -WIDE_INFINITY;
   if (wide_abs(range.high) > MODERATE || (range.high == limit.high && width > 1))

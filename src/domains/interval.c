@@ -101,6 +101,10 @@ Range interval_range(Interval a, bool is_unsigned) {
   return (Range){MIN(x.low, y.low), MAX(x.high, y.high)};
 }
 
+Range interval_limits(unsigned width, bool is_unsigned) {
+  return interval_range(interval_top(width), is_unsigned);
+}
+
 Interval interval_join(Interval a, Interval b) {
   assert(a.width == b.width);
   return (Interval){{span_join(a.half[0], b.half[0]), span_join(a.half[1], b.half[1])}, a.width};
@@ -203,20 +207,10 @@ Interval interval_compare(IrPredicate predicate, Interval a, Interval b) {
   return interval_signed(may_hold ? -1 : 0, may_fail ? 0 : -1, 1);
 }
 
-void wide_print(Text *out, Wide value) {
-  char digits[48];
-  size_t start = sizeof digits;
-  for (Wide rest = wide_abs(value); rest || start == sizeof digits; rest /= 10)
-    digits[--start] = (char)('0' + rest % 10);
-  if (value < 0)
-    digits[--start] = '-';
-  text_append(out, digits + start, sizeof digits - start);
-}
-
 bool interval_print(Text *out, Interval a, const char *name, bool is_unsigned) {
   is_unsigned |= a.width == 1;
   Range range = interval_range(a, is_unsigned);
-  Range limit = interval_range(interval_top(interval_width(a)), is_unsigned);
+  Range limit = interval_limits(interval_width(a), is_unsigned);
   bool has_low = range.low > limit.low, has_high = range.high < limit.high;
   bool skips_zero = range.low < 0 && range.high > 0 && !interval_contains(a, 0);
   if (range_is_empty(range)) {

@@ -54,6 +54,8 @@ bool interval_equal(Interval a, Interval b);
 bool interval_includes(Interval whole, Interval part);
 // The least and the greatest member, read as signed or unsigned.
 Range interval_range(Interval a, bool is_unsigned);
+// The same for all patterns of a width.
+Range interval_limits(unsigned width, bool is_unsigned);
 // The same for the members with this sign bit.
 Range interval_half(Interval a, unsigned sign, bool is_unsigned);
 
@@ -67,6 +69,9 @@ Interval interval_narrow(Interval old, Interval next);
 // Every defined result. It is empty if the operation is always undefined.
 Interval interval_binary(IrBinary op, bool no_overflow, Interval a, Interval b);
 Interval interval_cast(IrCast cast, Interval a, unsigned width);
+// The values of the left operand, or else the right, with which `op` can give `result` if the
+// other is in `other`. It says something only for a sum, a difference and an exclusive or.
+Interval interval_before_binary(IrBinary op, bool left, Interval result, Interval other);
 // The members of `a` whose cast may lie in `result`.
 Interval interval_before_cast(IrCast cast, Interval a, Interval result);
 // The outcomes of a comparison, as an interval of 1 bit.
@@ -77,7 +82,5 @@ bool interval_assume(IrPredicate predicate, Interval *a, Interval *b);
 // Appends "x == 3", "0 <= x <= 9", "x >= 1" or "x != 0". If the interval says nothing that can be
 // put like this, it appends nothing and returns false.
 bool interval_print(Text *out, Interval a, const char *name, bool is_unsigned);
-// Appends a number in decimal.
-void wide_print(Text *out, Wide value);
 
 #endif

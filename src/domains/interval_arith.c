@@ -124,11 +124,20 @@ Interval interval_cast(IrCast cast, Interval a, unsigned width) {
                        interval_wrap(interval_half(a, 1, cast == IR_ZEXT), width));
 }
 
+Interval interval_before_binary(IrBinary op, bool left, Interval result, Interval other) {
+  if (op == IR_ADD || op == IR_XOR)
+    return interval_binary(op == IR_ADD ? IR_SUB : IR_XOR, false, result, other);
+  if (op != IR_SUB)
+    return interval_top(interval_width(result));
+  return left ? interval_binary(IR_ADD, false, result, other)
+              : interval_binary(IR_SUB, false, other, result);
+}
+
 Interval interval_before_cast(IrCast cast, Interval a, Interval result) {
   unsigned width = interval_width(a);
   for (int is_unsigned = 0; is_unsigned < 2; is_unsigned++) {
     // The cast can be undone if it keeps the value of every member.
-    Range room = interval_range(interval_top(interval_width(result)), is_unsigned);
+    Range room = interval_limits(interval_width(result), is_unsigned);
     bool keeps = cast == IR_TRUNC ? range_within(interval_range(a, is_unsigned), room)
                                   : (cast == IR_ZEXT) == is_unsigned;
     if (!keeps)

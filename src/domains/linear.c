@@ -79,7 +79,7 @@ static bool wraps_alike(Range range, DomainVar var, Wide *shift) {
     return true;
   if (range.low <= -WIDE_INFINITY || range.high >= WIDE_INFINITY)
     return false;
-  Range room = interval_range(interval_top(width), domain_var_is_unsigned(var));
+  Range room = interval_limits(width, domain_var_is_unsigned(var));
   *shift = -((range.low - room.low) >> width) * ((Wide)1 << width);
   return range.high + *shift <= room.high;
 }
@@ -194,7 +194,7 @@ static void binary(DomainState *state, DomainVar dst, IrBinary op, bool no_overf
     set(state, dst, values);
   else if (no_overflow && op <= IR_MUL && read_as(blocks, a, false, &x) &&
            read_as(blocks, b, false, &y) && combine(op, a.width, x, y, &result))
-    assign(blocks, dst, values, result, interval_range(interval_top(a.width), false));
+    assign(blocks, dst, values, result, interval_limits(a.width, false));
   else if (combine(op, a.width, congruent(blocks, a), congruent(blocks, b), &result) ||
            (op == IR_XOR &&
             (complement(blocks, a, b, &result) || complement(blocks, b, a, &result))))

@@ -114,7 +114,7 @@ static void collect_bounds(void *context, DomainVar var, Interval values) {
   Printer *printer = context;
   bool is_unsigned = domain_var_is_unsigned(var);
   Range range = interval_range(values, is_unsigned);
-  Range limit = interval_range(interval_top(domain_var_width(var)), is_unsigned);
+  Range limit = interval_limits(domain_var_width(var), is_unsigned);
   if (range.low < 0 && range.high > 0 && !interval_contains(values, 0)) {
     separate(printer);
     text_printf(printer->out, "%s != 0", name_of(printer, var));

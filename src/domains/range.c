@@ -26,3 +26,13 @@ Range range_divided(Range a, Wide divisor) {
   return (Range){a.low <= -WIDE_INFINITY ? a.low : -wide_floor(-a.low, divisor),
                  a.high >= WIDE_INFINITY ? a.high : wide_floor(a.high, divisor)};
 }
+
+void wide_print(Text *out, Wide value) {
+  char digits[48];
+  size_t start = sizeof digits;
+  for (Wide rest = wide_abs(value); rest || start == sizeof digits; rest /= 10)
+    digits[--start] = (char)('0' + rest % 10);
+  if (value < 0)
+    digits[--start] = '-';
+  text_append(out, digits + start, sizeof digits - start);
+}

@@ -3,6 +3,7 @@
 #define HEDDLE_DOMAINS_RANGE_H
 
 #include "base/alloc.h"
+#include "base/text.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -42,5 +43,8 @@ Range range_add(Range a, Range b);
 Range range_multiply(Range a, Range b);
 // The integers whose multiple by a positive `divisor` lies in the range.
 Range range_divided(Range a, Wide divisor);
+
+// Appends a number in decimal.
+void wide_print(Text *out, Wide value);
 
 #endif

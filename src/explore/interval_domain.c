@@ -80,7 +80,7 @@ static Interval may_overflow(IrBinary op, Interval a, Interval b) {
   Range x = interval_range(a, false), y = interval_range(b, false);
   Range exact =
       op == IR_MUL ? range_multiply(x, y) : range_add(x, op == IR_SUB ? range_negated(y) : y);
-  if (range_within(exact, interval_range(interval_top(interval_width(a)), false)))
+  if (range_within(exact, interval_limits(interval_width(a), false)))
     return interval_constant(0, 1);
   return interval_is_empty(interval_binary(op, true, a, b)) ? interval_constant(1, 1)
                                                             : interval_top(1);
@@ -119,16 +119,11 @@ static bool confine(Boxes *boxes, SymId term, Interval values);
 // The values of one operand of `sym` with which it can have a `result`, given the other operand.
 static Interval invert(const Sym *sym, bool left, Interval result, Interval other) {
   uint64_t ones = ir_mask(sym->width), wanted, given;
-  if (sym->sub == IR_ADD || sym->sub == IR_XOR)
-    return interval_binary(sym->sub == IR_ADD ? IR_SUB : IR_XOR, false, result, other);
-  if (sym->sub == IR_SUB)
-    return left ? interval_binary(IR_ADD, false, result, other)
-                : interval_binary(IR_SUB, false, other, result);
   uint64_t neutral = sym->sub == IR_AND ? ones : 0;
   if ((sym->sub == IR_AND || sym->sub == IR_OR) && interval_is_constant(result, &wanted) &&
       (wanted == neutral || (interval_is_constant(other, &given) && given == neutral)))
     return result;
-  return interval_top(sym->width);
+  return interval_before_binary(sym->sub, left, result, other);
 }
 
 static bool confine_choice(Boxes *boxes, const Sym *sym, Interval result) {

@@ -116,10 +116,11 @@ static void undo_binary(Walk *walk, const FactsNode *node, Interval result) {
   uint64_t bits = 1;
   bool is_zero = interval_is_constant(result, &bits) && !bits;
   if (node->sub == IR_ADD || node->sub == IR_SUB || node->sub == IR_XOR) {
-    IrBinary inverse = node->sub == IR_ADD ? IR_SUB : node->sub == IR_SUB ? IR_ADD : IR_XOR;
-    refine(walk, node->a, interval_binary(inverse, false, result, values_of(walk, node->b)));
+    refine(walk, node->a,
+           interval_before_binary(node->sub, true, result, values_of(walk, node->b)));
     if (node->sub != IR_SUB)
-      refine(walk, node->b, interval_binary(inverse, false, result, values_of(walk, node->a)));
+      refine(walk, node->b,
+             interval_before_binary(node->sub, false, result, values_of(walk, node->a)));
   } else if (node->sub == IR_AND && !interval_contains(result, 0)) {
     assume(walk, IR_NE, node->a, zero);
     assume(walk, IR_NE, node->b, zero);

@@ -133,7 +133,7 @@ static bool arithmetic_may_be_undefined(Path *path) {
   Range x = interval_range(a, false), y = interval_range(b, false);
   y = node->sub == IR_SUB ? range_negated(y) : y;
   return node->sub == IR_MUL || !range_within((Range){x.low + y.low, x.high + y.high},
-                                              interval_range(interval_top(node->width), false));
+                                              interval_limits(node->width, false));
 }
 
 // Other threads may fail between a commit and undefined behaviour, which no path gets past.

@@ -61,7 +61,7 @@ static unsigned order_by_ranges(const Values *values, ValueId a, ValueId b, bool
     return order;
   if (!difference)
     return order & ORDER_EQUAL;
-  Range all = interval_range(interval_top(interval_width(range_of(values, a))), is_unsigned);
+  Range all = interval_limits(interval_width(range_of(values, a)), is_unsigned);
   bool exact = range_within((Range){y.low + difference, y.high + difference}, all) ||
                range_within((Range){x.low - difference, x.high - difference}, all);
   return order & (!exact           ? ORDER_LESS | ORDER_GREATER
@@ -172,7 +172,7 @@ static void relate_sum(Values *values, ValueId sum, ValueId term, Wide step) {
   result->base = operand->base;
   result->offset = operand->offset + (uint64_t)step;
   Range range = interval_range(operand->range, false);
-  Range all = interval_range(interval_top(interval_width(operand->range)), false);
+  Range all = interval_limits(interval_width(operand->range), false);
   if (wide_abs(step) < DISTANCE_FAR &&
       (result->no_overflow || range_within((Range){range.low + step, range.high + step}, all)))
     result->distance = shifted(operand->distance, (int64_t)step);
@@ -206,8 +206,7 @@ ValueId values_cast(Values *values, IrCast cast, ValueId a, unsigned width) {
   ValueId id = add(values, (Value){.op = NODE_CAST, .sub = (uint8_t)cast, .a = a, .b = a}, width);
   Range before = interval_range(range_of(values, a), false);
   if (cast == IR_SEXT ||
-      (cast == IR_ZEXT ? before.low >= 0
-                       : range_within(before, interval_range(interval_top(width), false))))
+      (cast == IR_ZEXT ? before.low >= 0 : range_within(before, interval_limits(width, false))))
     values->items[id].distance = values->items[a].distance;
   return id;
 }
@@ -270,14 +269,10 @@ static bool narrow_operands(Values *values, const Value *value) {
                                value->b);
   if (value->op != NODE_BINARY || (value->sub > IR_SUB && value->sub != IR_XOR))
     return true;
-  IrBinary inverse = value->sub == IR_ADD ? IR_SUB : value->sub == IR_SUB ? IR_ADD : IR_XOR;
-  if (!narrow(values, value->a,
-              interval_binary(inverse, false, result, range_of(values, value->b))))
-    return false;
-  Interval a = range_of(values, value->a);
-  return narrow(values, value->b,
-                value->sub == IR_SUB ? interval_binary(IR_SUB, false, a, result)
-                                     : interval_binary(inverse, false, result, a));
+  return narrow(values, value->a,
+                interval_before_binary(value->sub, true, result, range_of(values, value->b))) &&
+         narrow(values, value->b,
+                interval_before_binary(value->sub, false, result, range_of(values, value->a)));
 }
 
 static bool propagate(Values *values) {
