@@ -78,10 +78,7 @@ static void run_script(Retrace *r, const Script *script) {
     if (!thread || (*action == PLAN_OWN_STEP ? machine_readiness(m, thread) == READY_NO
                                              : *action >= thread->pending.count))
       return;
-    if (*action == PLAN_OWN_STEP)
-      machine_step(m, thread);
-    else
-      machine_complete(m, thread, *action);
+    plan_act(m, thread, *action);
     plan_record(r->plan, m, thread, *action);
     m->races.count = 0;
   }

@@ -91,10 +91,7 @@ static void act(Expander *e, Run *run, uint32_t action) {
   bool alone = creates && machine_is_alone(m, run->thread);
   VEC_PUSH(e->script.actions, (uint8_t)action);
   e->script.completes |= action != PLAN_OWN_STEP;
-  if (action == PLAN_OWN_STEP)
-    machine_step(m, run->thread);
-  else
-    machine_complete(m, run->thread, action);
+  plan_act(m, run->thread, action);
   run->length +=
       m->event.operation.kind == OPERATION_LOCAL && run->thread->next.kind == OPERATION_LOCAL
           ? LOCAL_COST

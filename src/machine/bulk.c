@@ -6,9 +6,7 @@ enum { SHORTEST_RANGE = 256 };
 
 static Instance *instance_holding(Machine *m, uint64_t pointer, uint64_t size) {
   Instance *instance = machine_instance(m, pointer);
-  if (!instance || !instance_is_live(instance) || size > instance->slot.size)
-    return NULL;
-  return (Address)pointer - instance->slot.start <= instance->slot.size - size ? instance : NULL;
+  return instance_holds(instance, (Address)pointer, size) ? instance : NULL;
 }
 
 // The bytes from `offset` to the end of its page, or `left` if that is fewer.

@@ -34,9 +34,9 @@ IrFunctionId compute_callee(Machine *m, Thread *thread) {
   uint64_t pointer;
   if (!word_fix(m, thread, *machine_operand(m, thread, m->ops[thread->pc].a), &pointer))
     return NO_ID;
-  uint64_t offset = pointer - m->config.space->upper_half - SPACE_FUNCTIONS;
-  if (offset % 16 == 0 && offset / 16 < m->config.code->program->functions.count)
-    return (IrFunctionId)(offset / 16);
+  IrFunctionId function = space_function(m->config.space, pointer);
+  if (function != NO_ID)
+    return function;
   if ((Address)pointer == SPACE_OUTSIDE)
     machine_stop(m, thread, STOP_LIMIT, "calls a function outside the program", 0);
   else

@@ -7,7 +7,8 @@ static bool may_wait_for_thread(const Thread *thread) {
   return thread->next.kind == OPERATION_LOCK || thread->next.kind == OPERATION_JOIN;
 }
 
-bool machine_wait_cycle(Machine *m, Thread *thread, IdVec *cycle) {
+// Whether `thread` is on a cycle of threads that wait for each other. If so, `cycle` lists them.
+static bool find_cycle(Machine *m, Thread *thread, IdVec *cycle) {
   cycle->count = 0;
   if (!may_wait_for_thread(thread))
     return false;
@@ -43,7 +44,7 @@ bool machine_wait_cycle(Machine *m, Thread *thread, IdVec *cycle) {
 
 bool machine_deadlock(Machine *m, IdVec *stuck) {
   VEC_EACH (thread, m->threads)
-    if (machine_wait_cycle(m, *thread, stuck))
+    if (find_cycle(m, *thread, stuck))
       return true;
   VEC_EACH (entry, m->threads) {
     const Thread *thread = *entry;

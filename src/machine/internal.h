@@ -23,6 +23,11 @@ static inline void machine_touch(Machine *m, Part *part) {
 // Stops the thread at its current operation. While it runs on a prediction it is stalled instead
 // and tries again later, so the operation must not have changed anything yet.
 void machine_stop(Machine *m, Thread *thread, StopKind kind, const char *text, uint64_t address);
+// The same for a fault. Returns false.
+static inline bool machine_fault(Machine *m, Thread *thread, const char *text, uint64_t address) {
+  machine_stop(m, thread, STOP_FAULT, text, address);
+  return false;
+}
 void machine_note_gap(Machine *m, const Thread *thread, const char *text);
 // Keep the machine's indices up to date: call the first before and the second after changing a
 // thread's status, holds, queue or atomic depth.
@@ -164,6 +169,11 @@ void memory_need_terms(Machine *m, Page *page);
 bool instance_any_word_in(Machine *m, Address first, Address count);
 static inline uint32_t instance_page_count(const Instance *instance) {
   return (instance->slot.size + PAGE_BYTES - 1) / PAGE_BYTES;
+}
+// Whether there is an instance, it is live, and these bytes lie in it.
+static inline bool instance_holds(const Instance *instance, Address address, uint64_t size) {
+  return instance && instance_is_live(instance) && size <= instance->slot.size &&
+         address - instance->slot.start <= instance->slot.size - size;
 }
 // NULL if the thread has been stopped because there is no room.
 Instance *instance_allocate(Machine *m, Thread *thread, IrObjectId object, uint64_t size,

@@ -33,6 +33,14 @@ typedef struct Choice {
   int64_t low, high;
 } Choice;
 
+// `wanted` if the choice allows it, and else its first option.
+static inline uint64_t choice_nearest(const Choice *choice, uint64_t wanted) {
+  for (uint32_t i = 0; i < choice->option_count; i++)
+    if (choice->options[i] == wanted)
+      return wanted;
+  return choice->option_count ? choice->options[0] : wanted;
+}
+
 // Returns the value chosen.
 typedef uint64_t Chooser(void *context, const Choice *choice);
 
@@ -197,8 +205,6 @@ bool machine_settle(Machine *machine);
 
 // Adds the threads that must move before this one can: a lock's holders, or the thread it joins.
 void machine_blockers(const Machine *machine, const Thread *thread, IdVec *blockers);
-// Whether `thread` is on a cycle of threads that wait for each other. If so, `cycle` lists them.
-bool machine_wait_cycle(Machine *machine, Thread *thread, IdVec *cycle);
 // Whether threads are deadlocked, by a cycle or because none can step. If so, `stuck` lists them.
 bool machine_deadlock(Machine *machine, IdVec *stuck);
 

@@ -73,8 +73,7 @@ Instance *memory_check(Machine *m, Thread *thread, uint64_t pointer, unsigned si
   Instance *instance = machine_instance(m, pointer);
   if (instance && instance->status != INSTANCE_SHARED)
     instance_check_owner(m, thread, instance);
-  if (!instance || !instance_is_live(instance) ||
-      (uint64_t)((Address)pointer - instance->slot.start) + size > instance->slot.size) {
+  if (!instance_holds(instance, (Address)pointer, size)) {
     stop_at_bad_access(m, thread, pointer, instance);
     return NULL;
   }

@@ -29,10 +29,7 @@ static uint64_t choose_as_told(void *context, const Choice *choice) {
   uint64_t wanted = n->value;
   if (choice->kind == CHOICE_THREAD && narrator_thread(n, wanted))
     wanted = thread_id(narrator_thread(n, wanted));
-  for (uint32_t i = 0; i < choice->option_count; i++)
-    if (choice->options[i] == wanted)
-      return wanted;
-  return choice->option_count ? choice->options[0] : wanted;
+  return choice_nearest(choice, wanted);
 }
 
 void narrator_init(Narrator *n, const Bytecode *code, MemoryModel memory, Arena *arena) {
@@ -285,10 +282,7 @@ void narrator_step(Narrator *n, Thread *thread, uint32_t pending, uint64_t value
           ? NULL
           : narrator_cause(n, thread, &operation, own ? thread->pending.count : pending);
   n->value = value;
-  if (own)
-    machine_step(m, thread);
-  else
-    machine_complete(m, thread, pending);
+  plan_act(m, thread, pending);
   const Event *event = &m->event;
   if (operation.kind == OPERATION_SPAWN && event->other != NO_ID) {
     VEC_PUSH(n->ids, event->other);

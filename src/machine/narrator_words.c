@@ -46,8 +46,8 @@ const char *narrator_value(Narrator *n, const Operation *operation, const IrType
   if (word.term)
     return word.depends ? "a value that is still being loaded" : "an unknown value";
   if (op->flags & IR_POINTER || (type && type->kind == IR_TYPE_POINTER)) {
-    uint64_t function = (word.bits - n->space->upper_half - SPACE_FUNCTIONS) / 16;
-    if (function < program->functions.count)
+    IrFunctionId function = space_function(n->space, word.bits);
+    if (function != NO_ID)
       return program->functions.items[function].name;
     if (machine_instance(n->machine, word.bits))
       return arena_printf(n->arena, "&%s", narrator_place(n, word.bits, 0, NULL));

@@ -5,9 +5,8 @@
 
 #include "machine/path.h"
 
-// Limits on the local steps that come before an operation, and on the decisions that may be passed
-// over because the exact run has no need of them.
-enum { MOST_LOCAL_STEPS = 1 << 16, DECISION_LOOKAHEAD = 16 };
+// How many decisions may be passed over because the exact run has no need of them.
+enum { DECISION_LOOKAHEAD = 16 };
 
 void plan_record(Plan *plan, const Machine *m, const Thread *thread, uint32_t pending) {
   const Event *event = &m->event;
@@ -93,10 +92,7 @@ static uint64_t choose_as_planned(void *context, const Choice *choice) {
     wanted = thread_id(thread_of(runner, wanted));
   if (choice->kind == CHOICE_BRANCH || choice->kind == CHOICE_VALUE)
     wanted = recorded_decision(runner, choice->pc);
-  for (uint32_t i = 0; i < choice->option_count; i++)
-    if (choice->options[i] == wanted)
-      return wanted;
-  return choice->option_count ? choice->options[0] : wanted;
+  return choice_nearest(choice, wanted);
 }
 
 static bool can_take(Machine *m, const Thread *thread, const PlanStep *step) {
@@ -117,10 +113,7 @@ static Progress take(PlanRunner *runner, Thread *thread, const PlanStep *step,
   Race race;
   runner->steps++;
   runner->value = step->symbolic ? 0 : step->value;
-  if (step->pending == PLAN_OWN_STEP)
-    machine_step(m, thread);
-  else
-    machine_complete(m, thread, step->pending);
+  plan_act(m, thread, step->pending);
   plan_record(taken, m, thread, step->pending);
   if (m->event.operation.kind == OPERATION_SPAWN && step->kind == OPERATION_SPAWN &&
       m->event.other != NO_ID)
@@ -140,7 +133,7 @@ static Progress follow(PlanRunner *runner, const PlanStep *step, const PlanTarge
     return progress;
   runner->label = step->thread;
   bool catches_up = step->pending == PLAN_OWN_STEP && step->kind != OPERATION_LOCAL;
-  for (unsigned i = 0; catches_up && i < MOST_LOCAL_STEPS && progress == PROGRESS_ON &&
+  for (unsigned i = 0; catches_up && i < PLAN_MOST_LOCAL_STEPS && progress == PROGRESS_ON &&
                        can_take(runner->machine, thread, &local);
        i++)
     progress = take(runner, thread, &local, target, taken);

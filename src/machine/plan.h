@@ -10,6 +10,9 @@
 
 #define PLAN_OWN_STEP UINT8_MAX
 
+// The most local steps that a thread is given to get to its next operation.
+enum { PLAN_MOST_LOCAL_STEPS = 1 << 16 };
+
 typedef struct PlanStep {
   uint32_t thread; // its label; the first thread has 0
   uint8_t kind;    // the OperationKind
@@ -40,6 +43,13 @@ typedef struct PlanTarget {
 // The ir_name_object_key of what a race is on; 0 if that object is gone.
 uint64_t plan_race_object(Machine *machine, const Race *race);
 
+// Takes the thread's own step, or completes its pending access with this index.
+static inline void plan_act(Machine *machine, Thread *thread, uint32_t pending) {
+  if (pending == PLAN_OWN_STEP)
+    machine_step(machine, thread);
+  else
+    machine_complete(machine, thread, pending);
+}
 // Appends the step that `thread` has just taken. Labels are the threads' numbers.
 void plan_record(Plan *plan, const Machine *machine, const Thread *thread, uint32_t pending);
 

@@ -4,7 +4,7 @@
 #include "machine/witness.h"
 
 // The steps that a thread may take on its way to one waypoint.
-enum { MOST_STEPS = 1 << 26, MOST_LOCAL_STEPS = 1 << 16 };
+enum { MOST_STEPS = 1 << 26 };
 
 typedef struct Replayer {
   Narrator narrator;
@@ -51,7 +51,7 @@ static const char *run_locally(Replayer *r, Thread *thread) {
   Narrator *n = &r->narrator;
   const char *failure = NULL;
   for (unsigned i = 0;
-       i < MOST_LOCAL_STEPS && !failure && !r->met && thread->next.kind == OPERATION_LOCAL &&
+       i < PLAN_MOST_LOCAL_STEPS && !failure && !r->met && thread->next.kind == OPERATION_LOCAL &&
        machine_readiness(n->machine, thread) == READY_YES;
        i++) {
     n->steps.count -= i > 0;

@@ -65,6 +65,12 @@ void space_free(Space *space);
 
 // The pointer to a function, or into a global. A global that does not fit counts as outside memory.
 uint64_t space_pointer(const Space *space, const IrOperand *operand);
+// The function that a pointer points to, or NO_ID.
+static inline IrFunctionId space_function(const Space *space, uint64_t pointer) {
+  uint64_t offset = pointer - space->upper_half - SPACE_FUNCTIONS;
+  bool is_function = offset % 16 == 0 && offset / 16 < space->program->functions.count;
+  return is_function ? (IrFunctionId)(offset / 16) : NO_ID;
+}
 // Whether a pointer is near enough to SPACE_OUTSIDE to stem from it.
 static inline bool space_is_outside(const Space *space, uint64_t pointer) {
   return pointer - (space->upper_half | SPACE_OUTSIDE) + SPACE_OUTSIDE / 2 < SPACE_OUTSIDE;

@@ -123,11 +123,9 @@ static bool may_take_effect(const Machine *m, const Thread *thread, const Pendin
   const Pending *source;
   if (!may_pass(m, thread, entry, earlier, &source))
     return false;
-  const Instance *instance = instance_known(m, (Address)entry->operation.address);
-  bool valid = instance && instance_is_live(instance) &&
-               entry->operation.address - (m->config.space->upper_half | instance->slot.start) <=
-                   instance->slot.size - (uint64_t)entry->operation.size &&
-               instance->slot.size >= entry->operation.size;
+  Address address = (Address)entry->operation.address;
+  bool valid = entry->operation.address - address == m->config.space->upper_half &&
+               instance_holds(instance_known(m, address), address, entry->operation.size);
   for (uint32_t i = 0; !valid && i < earlier; i++)
     if (thread->pending.items[i].kind == PENDING_PREDICTION)
       return false;
