@@ -5,6 +5,7 @@
 
 #include "explore/script.h"
 #include "explore/session.h"
+#include "explore/waitlist.h"
 
 typedef struct Reductions {
   bool transactions; // a thread runs on through operations that nobody can interfere with

@@ -1,4 +1,4 @@
-// The states that the search has reached, and the waitlists of those it has yet to expand.
+// The states that the search has reached, each with how it got there.
 #ifndef HEDDLE_EXPLORE_REACHED_H
 #define HEDDLE_EXPLORE_REACHED_H
 
@@ -42,23 +42,5 @@ StateId reached_add(Reached *reached, BlobWriter *writer, const MachineConfig *c
 void reached_load(const Reached *reached, StateId state, Snapshot *snapshot);
 ConstraintId reached_constraint(const Reached *reached, StateId state);
 StateNote *reached_note(const Reached *reached, StateId state);
-
-enum { WAITLIST_BUCKETS = 32 };
-
-// First in, first out within a bucket, and mostly from the lowest bucket. Empty when zeroed.
-typedef struct Waitlist {
-  IdVec buckets[WAITLIST_BUCKETS];
-  uint32_t heads[WAITLIST_BUCKETS];
-  uint32_t occupied; // a bit for each bucket
-  uint32_t pops;
-  size_t count;
-} Waitlist;
-
-void waitlist_free(Waitlist *waitlist);
-void waitlist_push(Waitlist *waitlist, StateId state, uint32_t bucket);
-// 0 if it is empty.
-StateId waitlist_pop(Waitlist *waitlist);
-// Moves the later half of each bucket, or all of it.
-void waitlist_give(Waitlist *from, Waitlist *to, bool all);
 
 #endif
