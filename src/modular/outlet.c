@@ -22,9 +22,7 @@ static Variant *find_closest(OutletPolicy *policy, const Outlet *outlet, History
   Variant *closest = NULL;
   int64_t best = INT64_MIN;
   VEC_EACH (variant, *outlet) {
-    int64_t shared = history_overlap(policy->histories, variant->causes, causes);
-    int64_t lost = history_claims(policy->histories, variant->causes).count - shared;
-    int64_t score = shared - (lost * HISTORY_MAX_CLAIMS);
+    int64_t score = history_closeness(policy->histories, variant->causes, causes);
     if (interval_includes(variant->values, values))
       score += (int64_t)HISTORY_MAX_CLAIMS * HISTORY_MAX_CLAIMS;
     if (score > best) {

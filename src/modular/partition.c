@@ -220,10 +220,9 @@ static Partition *find_closest(Partitioner *partitioner, const Partitions *state
   Partition *closest = NULL;
   int64_t best = INT64_MIN;
   VEC_EACH (candidate, *state) {
-    int64_t shared = history_overlap(partitioner->histories, candidate->history, history);
-    int64_t lost = history_claims(partitioner->histories, candidate->history).count - shared;
-    if (shared - (lost * HISTORY_MAX_CLAIMS) > best) {
-      best = shared - (lost * HISTORY_MAX_CLAIMS);
+    int64_t score = history_closeness(partitioner->histories, candidate->history, history);
+    if (score > best) {
+      best = score;
       closest = candidate;
     }
   }

@@ -1,6 +1,8 @@
 // Histories as sorted arrays of claims, and what survives a loop or a journey to another thread.
 #include "order/history.h"
 
+#include "base/sort.h"
+
 void histories_init(Histories *histories) {
   *histories = (Histories){0};
   Claim none = {0};
@@ -14,7 +16,7 @@ void histories_free(Histories *histories) {
 
 int claim_compare(Claim a, Claim b) {
   uint64_t x = map_pair(claim_event(a), a.store), y = map_pair(claim_event(b), b.store);
-  return x != y ? (x > y) - (x < y) : (a.kind > b.kind) - (a.kind < b.kind);
+  return x != y ? SORT_ORDER(x, y) : SORT_ORDER(a.kind, b.kind);
 }
 
 bool claims_have(Claims claims, Claim claim) {
@@ -99,6 +101,12 @@ HistoryId history_common(Histories *histories, HistoryId a, HistoryId b) {
 
 uint32_t history_overlap(const Histories *histories, HistoryId a, HistoryId b) {
   return intersect(history_claims(histories, a), history_claims(histories, b), NULL);
+}
+
+int64_t history_closeness(const Histories *histories, HistoryId kept, HistoryId other) {
+  int64_t shared = history_overlap(histories, kept, other);
+  int64_t lost = history_claims(histories, kept).count - shared;
+  return shared - (lost * HISTORY_MAX_CLAIMS);
 }
 
 HistoryId history_erase(Histories *histories, const Order *order, HistoryId history, NodeId head,

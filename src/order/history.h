@@ -65,6 +65,9 @@ HistoryId history_add(Histories *histories, HistoryId history, Claim claim);
 HistoryId history_common(Histories *histories, HistoryId a, HistoryId b);
 // How many claims both make.
 uint32_t history_overlap(const Histories *histories, HistoryId a, HistoryId b);
+// How well `kept` would do for `other` too: the fewer claims it loses the better, and then the more
+// it keeps.
+int64_t history_closeness(const Histories *histories, HistoryId kept, HistoryId other);
 // Whether `strong` makes every claim of `weak`.
 static inline bool history_implies(const Histories *histories, HistoryId strong, HistoryId weak) {
   const uint64_t *signatures = histories->signatures.items;

@@ -78,7 +78,6 @@ static void drop_rows(Order *order) {
     VEC_FREE(*row);
   VEC_FREE(order->rows);
   map_free(&order->row_of);
-  order->row_of = (Map){0};
   order->row_bytes = 0;
 }
 
