@@ -30,10 +30,7 @@ struct Backward {
 };
 
 static bool is_known(Backward *search, NetConfig config, uint32_t except) {
-  bool known = upset_find(&search->known, config, except) != NO_ID;
-  search->effort->work += search->known.work;
-  search->known.work = 0;
-  return known;
+  return upset_find(&search->known, config, except, &search->effort->work) != NO_ID;
 }
 
 static void add_need(Backward *search, Need need) {
@@ -89,7 +86,7 @@ Backward *backward_new(const Shrunk *shrunk, Effort *effort) {
   *search = (Backward){.shrunk = shrunk, .net = net, .effort = effort, .found = NO_ID};
   for (uint32_t id = 0; id < net->rules.count; id++) {
     const NetRule *rule = &net->rules.items[id];
-    if (rule->from != rule->to || rule->transfer != NO_ID) {
+    if (!firing_is_plain_loop(rule)) {
       lists_add(&search->feeders, map_pair(rule->to, NO_ID), id);
       continue;
     }

@@ -50,9 +50,8 @@ static void visit(Bounded *search, NetConfig config, uint32_t added, Visit how) 
   VEC_PUSH(search->visits, how);
   search->effort->counts[COUNTER_NET_FORWARD]++;
   queue_push(&search->queue, search->guide ? map_pair(how.excess, ~how.depth) : 0, state);
-  uint32_t target = upset_find(&search->targets, config, NO_ID);
-  search->effort->work += 12 + search->targets.work;
-  search->targets.work = 0;
+  uint32_t target = upset_find(&search->targets, config, NO_ID, &search->effort->work);
+  search->effort->work += 12;
   if (target != NO_ID && search->found_state == NO_ID) {
     search->found_state = state;
     search->found_target = target;

@@ -41,6 +41,10 @@ void triggers_update(Triggers *triggers, const Net *net);
 // Sets `enabled`, and returns how many rules it looked at.
 uint32_t triggers_find(const Triggers *triggers, const Net *net, NetConfig config, IdVec *enabled);
 
+// Whether a rule keeps the shared state and has no transfer.
+static inline bool firing_is_plain_loop(const NetRule *rule) {
+  return rule->from == rule->to && rule->transfer == NO_ID;
+}
 // How many more tokens a rule gives than it takes, or 0.
 uint64_t firing_growth(const NetRule *rule);
 

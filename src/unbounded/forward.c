@@ -154,7 +154,7 @@ static void try_pump(Forward *forward, uint32_t id) {
   const NetRule *rule = &forward->net->rules.items[id];
   uint32_t *counts = forward->counts.items;
   forward->effort->work++;
-  if (rule->from != rule->to || rule->transfer != NO_ID)
+  if (!firing_is_plain_loop(rule))
     return;
   for (uint32_t i = 0; i < rule->take.count; i++) {
     NetTokens taken = rule->take.items[i];
@@ -203,10 +203,7 @@ static uint32_t covered_target(Forward *forward, NetConfig config) {
   for (; forward->target_count < forward->net->targets.count; forward->target_count++)
     upset_add(&forward->targets, forward->net->targets.items[forward->target_count],
               forward->target_count);
-  uint32_t target = upset_find(&forward->targets, config, NO_ID);
-  forward->effort->work += forward->targets.work;
-  forward->targets.work = 0;
-  return target;
+  return upset_find(&forward->targets, config, NO_ID, &forward->effort->work);
 }
 
 // Adds a node unless it is covered. Returns what it became by acceleration, or NO_ID.

@@ -123,7 +123,6 @@ static void tidy(Fuser *fuser) {
       VEC_PUSH(idle, (NetTokens){net->initial.tokens.items[i].place, NET_MANY});
   lists_free(&fuser->givers);
   lists_free(&fuser->takers);
-  fuser->givers = fuser->takers = (Lists){0};
   uint32_t kept = 0;
   for (uint32_t id = 0; id < net->rules.count; id++) {
     NetRule rule = net->rules.items[id];

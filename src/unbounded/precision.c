@@ -151,7 +151,6 @@ void precision_restart(Precision *precision) {
     precision->locations[id].rounded = false;
   }
   intern_free(&precision->kept);
-  precision->kept = (Intern){0};
 }
 
 static Interval round_outwards(const Precision *precision, const Location *family, Interval range) {

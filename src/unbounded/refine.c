@@ -232,7 +232,6 @@ static void run_rounds(Refiner *refiner) {
   for (bool again = true; again;) {
     abstraction_free(&refiner->abstraction);
     map_free(&refiner->reached);
-    refiner->reached = (Map){0};
     refiner->blocked = false;
     refiner->reason = NULL;
     refiner->effort->counts[COUNTER_NET_ABSTRACTIONS]++;

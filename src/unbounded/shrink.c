@@ -4,6 +4,7 @@
 #include "unbounded/shrink.h"
 
 #include "base/bits.h"
+#include "unbounded/firing.h"
 #include "unbounded/tables.h"
 
 #include <string.h>
@@ -45,10 +46,6 @@ bool shrink_allows(const Shrunk *shrunk, NetConfig config) {
         MIN(config.tokens.items[i].count, 2))
       return false;
   return shrunk->reached[config.shared];
-}
-
-static bool is_plain_loop(const NetRule *rule) {
-  return rule->from == rule->to && rule->transfer == NO_ID;
 }
 
 static void queue_state(Bounder *bounder, uint32_t state) {
@@ -119,14 +116,14 @@ static void apply_rule(Bounder *bounder, uint32_t id) {
 static void visit_state(Bounder *bounder, uint32_t state, Effort *effort) {
   const NetRule *rules = bounder->net->rules.items;
   LISTS_EACH(rule, &bounder->leaving, state)
-  if (is_plain_loop(&rules[rule]))
+  if (firing_is_plain_loop(&rules[rule]))
     apply_loop(bounder, rule);
   while (bounder->loops.count)
     apply_loop(bounder, VEC_POP(bounder->loops));
   bounder->queued[state] = false;
   LISTS_EACH(rule, &bounder->leaving, state) {
     effort->work += 2;
-    if (!is_plain_loop(&rules[rule])) {
+    if (!firing_is_plain_loop(&rules[rule])) {
       effort->work += bounder->shrunk->words;
       apply_rule(bounder, rule);
     }
@@ -147,7 +144,7 @@ static bool *bound_places(Shrunk *shrunk, const Net *net, Effort *effort) {
   for (uint32_t id = net->rules.count; id--;) {
     const NetRule *rule = &net->rules.items[id];
     lists_add(&bounder.leaving, rule->from, id);
-    for (uint32_t i = 0; is_plain_loop(rule) && i < rule->take.count; i++)
+    for (uint32_t i = 0; firing_is_plain_loop(rule) && i < rule->take.count; i++)
       lists_add(&bounder.takers, map_pair(rule->from, rule->take.items[i].place), id);
   }
   if (shrunk->one_row)
@@ -200,9 +197,9 @@ static void index_feeders(Slicer *slicer, Shrunk *shrunk, const bool *live) {
     const NetRule *rule = &net->rules.items[id];
     if (!live[id])
       continue;
-    if (!is_plain_loop(rule))
+    if (!firing_is_plain_loop(rule))
       lists_add(&slicer->feeders, net->place_count + rule->to, id);
-    for (uint32_t i = 0; is_plain_loop(rule) && i < rule->give.count; i++)
+    for (uint32_t i = 0; firing_is_plain_loop(rule) && i < rule->give.count; i++)
       if (rule->give.items[i].count > net_bag_get(rule->take, rule->give.items[i].place))
         lists_add(&slicer->feeders, rule->give.items[i].place, id);
     if (rule->transfer == NO_ID || seen[rule->transfer])
@@ -238,7 +235,7 @@ static void find_useful(Slicer *slicer, const Shrunk *shrunk) {
       const NetRule *rule = &net->rules.items[id];
       if (slicer->useful[id])
         continue;
-      if (!is_plain_loop(rule))
+      if (!firing_is_plain_loop(rule))
         want(slicer, net->place_count + rule->from);
       want_bag(slicer, rule->take);
       slicer->useful[id] = true;

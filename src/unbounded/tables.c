@@ -66,7 +66,7 @@ void upset_add(Upset *set, NetConfig config, uint32_t id) {
     set->nodes.items[node].id = id;
 }
 
-uint32_t upset_find(Upset *set, NetConfig config, uint32_t except) {
+uint32_t upset_find(Upset *set, NetConfig config, uint32_t except, uint64_t *work) {
   uint32_t root = map_get(&set->edges, map_pair(NO_ID, config.shared));
   if (root == NO_ID)
     return NO_ID;
@@ -79,13 +79,13 @@ uint32_t upset_find(Upset *set, NetConfig config, uint32_t except) {
     const UpsetNode *node = &set->nodes.items[parent];
     if (node->id != NO_ID && node->id != except)
       return node->id;
-    set->work += 2 + (config.tokens.count - first) / 2;
+    *work += 2 + (config.tokens.count - first) / 2;
     for (uint32_t i = first; i < config.tokens.count; i++) {
       NetTokens tokens = config.tokens.items[i];
       if (!(node->next >> tokens.place % 64 & 1))
         continue;
       for (uint32_t child = map_get(&set->edges, map_pair(parent, tokens.place)); child != NO_ID;
-           child = set->nodes.items[child].sibling, set->work++)
+           child = set->nodes.items[child].sibling, ++*work)
         if (set->nodes.items[child].count <= tokens.count) {
           VEC_PUSH(set->stack, child);
           VEC_PUSH(set->stack, i + 1);

@@ -47,12 +47,12 @@ typedef struct Upset {
   Map edges; // from a node and a place to a node; roots are under NO_ID and the shared state
   VEC(UpsetNode) nodes;
   IdVec stack;
-  uint64_t work; // grows with the time spent
 } Upset;
 
 void upset_add(Upset *set, NetConfig config, uint32_t id);
 // The id of a configuration that `config` covers, other than `except`; NO_ID if there is none.
-uint32_t upset_find(Upset *set, NetConfig config, uint32_t except);
+// Adds what it cost to `work`.
+uint32_t upset_find(Upset *set, NetConfig config, uint32_t except, uint64_t *work);
 void upset_free(Upset *set);
 
 #endif

@@ -39,10 +39,8 @@ static const char *subject_init(Subject *subject, const Job *job) {
 }
 
 static void subject_free(Subject *subject) {
-  if (subject->slice)
-    facts_free(subject->slice);
-  if (subject->whole)
-    facts_free(subject->whole);
+  facts_free(subject->slice);
+  facts_free(subject->whole);
   free(subject->wanted);
   map_free(&subject->pairs);
   VEC_FREE(subject->question.races);
