@@ -80,6 +80,16 @@ bool file_read_text(const char *path, Text *contents, Error *error) {
   return true;
 }
 
+const char *file_base_name(const char *path) {
+  const char *slash = strrchr(path, '/');
+  return slash ? slash + 1 : path;
+}
+
+const char *file_folder(Arena *arena, const char *path) {
+  size_t length = (size_t)(file_base_name(path) - path);
+  return length ? arena_substring(arena, path, length) : ".";
+}
+
 bool file_has_ending(const char *path, const char *ending) {
   size_t length = strlen(path), tail = strlen(ending);
   return length >= tail && !strcasecmp(path + length - tail, ending);

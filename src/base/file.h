@@ -1,4 +1,4 @@
-// Reading the user's text files, however they were saved.
+// Reading the user's text files, however they were saved, and taking their paths apart.
 #ifndef HEDDLE_BASE_FILE_H
 #define HEDDLE_BASE_FILE_H
 
@@ -14,6 +14,10 @@ bool file_read(const char *path, Text *contents, Error *error);
 bool file_read_text(const char *path, Text *contents, Error *error);
 // Whether the bytes are UTF-16, by their byte-order mark or by the zero half of an ASCII character.
 bool file_is_utf16(const Text *contents);
+// What follows the last slash of `path`, or all of it.
+const char *file_base_name(const char *path);
+// The folder of `path` with its last slash, or "." if it names none.
+const char *file_folder(Arena *arena, const char *path);
 // Whether `path` ends in `ending` (such as ".c"), in either case.
 bool file_has_ending(const char *path, const char *ending);
 

@@ -1,5 +1,6 @@
 // The heddle command: runs one task of the library, and deals with the terminal and the output.
 #include "base/budget.h"
+#include "base/file.h"
 #include "cli/command.h"
 #include "cli/manual.h"
 
@@ -71,11 +72,9 @@ static bool check_writable(const Command *command, const char *path, Error *erro
     if (!S_ISDIR(output.st_mode) && !access(path, W_OK))
       return true;
   } else {
-    const char *slash = strrchr(path, '/');
-    Text folder = {0};
-    text_printf(&folder, "%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
-    int cause = access(folder.bytes, W_OK) ? errno : 0;
-    text_free(&folder);
+    Arena arena = {0};
+    int cause = access(file_folder(&arena, path), W_OK) ? errno : 0;
+    arena_free(&arena);
     if (!cause)
       return true;
     errno = cause;

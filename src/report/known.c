@@ -1,6 +1,7 @@
 // Hashes what a finding says, without its line numbers, and matches it against what is known.
 #include "report/known.h"
 
+#include "base/file.h"
 #include "base/sort.h"
 #include "ir/names.h"
 #include "report/document.h"
@@ -20,10 +21,10 @@ static void add_without_space(Text *key, const char *text) {
 
 // Folders are left out, since they differ between checkouts.
 static uint64_t hash_place(const json_t *place, const char *kind, const char *expression) {
-  const char *file = field_text_or_empty(place, "file"), *slash = strrchr(file, '/');
+  const char *file = field_text_or_empty(place, "file");
   Text key = {0};
   add_without_space(&key, kind);
-  add_without_space(&key, slash ? slash + 1 : file);
+  add_without_space(&key, file_base_name(file));
   add_without_space(&key, expression ? expression : field_text_or_empty(place, "source"));
   uint64_t hash = hash_bytes(key.bytes, key.length);
   text_free(&key);

@@ -1,6 +1,7 @@
 // The report as compiler-style text, which editors can jump through.
 //
 // What needs no attention comes first, so that findings stand just above the summary line.
+#include "base/file.h"
 #include "base/map.h"
 #include "report/views.h"
 #include "report/wording.h"
@@ -90,12 +91,12 @@ static void put_indented_lines(Printer *printer, const char *lines) {
 
 // Appends the place's line, with its file if that is not the property's.
 static void write_line(Text *out, const json_t *property, const json_t *place) {
-  const char *file = field_text_or_empty(place, "file"), *slash = strrchr(file, '/');
+  const char *file = field_text_or_empty(place, "file");
   uint32_t line = field_number(place, "line");
   if (line && field_is(property, "file", file))
     text_printf(out, "line %u", line);
   else if (line)
-    text_printf(out, "%s:%u", slash ? slash + 1 : file, line);
+    text_printf(out, "%s:%u", file_base_name(file), line);
 }
 
 static bool is_shown(size_t index, size_t count) {

@@ -1,6 +1,8 @@
 // Puts properties, parties and totals into words.
 #include "report/wording.h"
 
+#include "verify/goals.h"
+
 #include <string.h>
 
 static const char *noun_of(const char *kind) { return strcmp(kind, "race") ? kind : "data race"; }
@@ -133,15 +135,15 @@ static void summarise_check(Text *parts, const char *noun, Tally sum, bool prove
 }
 
 void wording_summary(Text *out, const json_t *report) {
-  static const char *const KINDS[] = {"assert", "race", "deadlock", "fault"};
   const json_t *checks = json_object_get(report, "checks");
   Text parts = {0};
   size_t accepted = 0;
-  for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
-    Tally sum = tally(report, KINDS[i]);
+  for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
+    const char *kind = goals_check_name(check);
+    Tally sum = tally(report, kind);
     accepted += sum.accepted;
-    if (i)
-      summarise_check(&parts, noun_of(KINDS[i]), sum, field_is(checks, KINDS[i], "proved"));
+    if (check != CHECK_ASSERT)
+      summarise_check(&parts, noun_of(kind), sum, field_is(checks, kind, "proved"));
     else if (field_text(checks, "assert") && field_is(report, "verdict", "proved") && !sum.proved)
       add_part(&parts, "no assertions");
     else
