@@ -7,24 +7,22 @@
 #define HEDDLE_TESTS_FUZZ_COMPARE_H
 
 #include "base/text.h"
-#include "ir/results.h"
+#include "fuzz/configurations.h"
 
 #include <stdio.h>
-
-enum { COMPARE_MOST_CONFIGURATIONS = 32 };
 
 typedef struct CompareOptions {
   MemoryModel memory;
   const char *only; // run just the configurations whose options contain this; NULL for no filter
   unsigned share;   // run each variant of an engine on one program in this many
-  double seconds;   // for each run
+  double seconds;   // of processor time for each run
 } CompareOptions;
 
 typedef struct CompareTally {
   struct {
-    uint64_t runs, verdicts[3];
+    uint64_t runs, decided, verdicts[3]; // a run has decided if it left nothing unknown
     double seconds;
-  } of[COMPARE_MOST_CONFIGURATIONS];
+  } of[MOST_CONFIGURATIONS];
 } CompareTally;
 
 // One program of a compiled batch.

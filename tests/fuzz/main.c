@@ -1,8 +1,13 @@
 // heddle-fuzz: generates programs, compiles them in batches and compares the engines on each.
+//
+// Starting Clang costs more than checking a program does. A batch is always the same run of seeds,
+// so a program's assertions do not depend on where a campaign starts.
 #include "base/dynamic.h"
 #include "frontend/frontend.h"
 #include "fuzz/compare.h"
+#include "fuzz/probes.h"
 #include "support/generate.h"
+#include "verify/goals.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -11,24 +16,20 @@
 
 static const char USAGE[] =
     "usage: heddle-fuzz [OPTIONS]\n"
-    "  --seed N       the first program (default 1)\n"
+    "  --seed N       the first program (default 0)\n"
     "  --count N      how many programs (default 100)\n"
     "  --memory NAME  sc (default), tso, pso or rmo\n"
+    "  --ilp32        compile for 32-bit pointers\n"
     "  --only TEXT    besides the reference, run only configurations whose options contain TEXT\n"
     "  --share N      run each variant of an engine on one program in N (default 4)\n"
-    "  --seconds S    time for each run (default 0.5)\n"
+    "  --seconds S    processor time for each run, and half that of the reference (default 0.25)\n"
     "  --print        print the first program instead of checking it\n";
-
-static const char *const MEMORY_NAMES[] = {"sc", "tso", "pso", "rmo"};
-
-// Starting Clang costs more than checking a program does.
-enum { BATCH = 25 };
 
 typedef struct Campaign {
   CompareOptions options;
   CompareTally tally;
   uint64_t first, count, failures;
-  bool print;
+  bool print, ilp32;
 } Campaign;
 
 static uint32_t count_lines(const Text *text) {
@@ -38,13 +39,19 @@ static uint32_t count_lines(const Text *text) {
   return lines;
 }
 
-static IrProgram *compile(const Text *source) {
+// Ends the source with a main that keeps every program alive, and frees it.
+static IrProgram *compile(const Campaign *campaign, Text *source) {
+  text_add(source, "int main(void) {\n");
+  for (uint32_t i = 0; i < GENERATE_BATCH; i++)
+    text_printf(source, "p%u_main();\n", i);
+  text_add(source, "}\n");
   const char *folder = getenv("TMPDIR");
   Text path = {0};
   text_printf(&path, "%s/heddle-fuzz-XXXXXX.c", folder ? folder : "/tmp");
   int file = mkstemps(path.bytes, 2);
   Error error = {0};
   Settings settings = settings_default();
+  settings.data_model = campaign->ilp32 ? DATA_MODEL_ILP32 : DATA_MODEL_NATIVE;
   IrProgram *program = NULL;
   if (file >= 0 && write(file, source->bytes, source->length) == (ssize_t)source->length)
     program =
@@ -58,6 +65,7 @@ static IrProgram *compile(const Text *source) {
     close(file);
   unlink(path.bytes);
   text_free(&path);
+  text_free(source);
   error_free(&error);
   return program;
 }
@@ -71,50 +79,111 @@ static IrFunctionId find_main(const IrProgram *program, uint32_t index) {
   return id;
 }
 
-static bool check_batch(Campaign *campaign, uint64_t first, uint32_t count) {
-  Subject subjects[BATCH];
+// The programs of a batch, and what their probes saw.
+typedef struct Batch {
+  uint64_t first;
+  uint32_t first_lines[GENERATE_BATCH]; // in the samples
+  Samples samples;
+} Batch;
+
+static void add_program(Text *out, const Campaign *campaign, const Batch *batch, uint32_t index,
+                        bool sampled) {
+  char prefix[16] = "";
+  if (!sampled || !campaign->print)
+    snprintf(prefix, sizeof prefix, "p%u_", index);
+  Text text = {0};
+  uint64_t seed = batch->first + index;
+  generate_with_probes(&text, seed, prefix, campaign->options.memory != MEMORY_SC);
+  if (sampled)
+    probes_to_assertions(out, text.bytes, batch->first_lines[index], &batch->samples, seed);
+  else
+    probes_to_stores(out, text.bytes);
+  text_free(&text);
+}
+
+static bool sample_batch(const Campaign *campaign, Batch *batch) {
+  Text source = {0};
+  text_printf(&source, "%s%s", GENERATE_PRELUDE, PROBES_DECLARATION);
+  for (uint32_t i = 0; i < GENERATE_BATCH; i++) {
+    batch->first_lines[i] = count_lines(&source) + 1;
+    add_program(&source, campaign, batch, i, false);
+  }
+  IrProgram *program = compile(campaign, &source);
+  if (!program)
+    return false;
+  IdVec entries = {0};
+  for (uint32_t i = 0; i < GENERATE_BATCH; i++)
+    VEC_PUSH(entries, find_main(program, i));
+  probes_sample(program, &entries, campaign->options.memory, &batch->samples);
+  VEC_FREE(entries);
+  ir_program_free(program);
+  return true;
+}
+
+static void check_program(Campaign *campaign, const Subject *subject) {
+  Text complaints = {0};
+  compare_engines(subject, &campaign->options, &campaign->tally, &complaints);
+  if (complaints.length)
+    printf("heddle-fuzz --print --memory %s%s --seed %" PRIu64 "\n%s",
+           goals_memory_name(campaign->options.memory), campaign->ilp32 ? " --ilp32" : "",
+           subject->seed, complaints.bytes);
+  fflush(stdout);
+  campaign->failures += complaints.length != 0;
+  text_free(&complaints);
+}
+
+static bool check_batch(Campaign *campaign, const Batch *batch) {
+  Subject subjects[GENERATE_BATCH];
   Text source = {0};
   text_add(&source, GENERATE_PRELUDE);
   uint32_t prelude_lines = count_lines(&source);
-  for (uint32_t i = 0; i < count; i++) {
-    char prefix[16];
-    snprintf(prefix, sizeof prefix, "p%u_", i);
+  for (uint32_t i = 0; i < GENERATE_BATCH; i++) {
     uint32_t before = count_lines(&source);
-    generate_program(&source, first + i, prefix, campaign->options.memory != MEMORY_SC);
+    add_program(&source, campaign, batch, i, true);
     subjects[i] = (Subject){.first_line = before + 1,
                             .last_line = count_lines(&source),
                             .line_shift = before - prelude_lines,
-                            .seed = first + i};
+                            .seed = batch->first + i};
   }
-  text_add(&source, "int main(void) {\n");
-  for (uint32_t i = 0; i < count; i++)
-    text_printf(&source, "p%u_main();\n", i);
-  text_add(&source, "}\n");
-  IrProgram *batch = compile(&source);
+  IrProgram *program = compile(campaign, &source);
+  if (!program)
+    return false;
+  for (uint32_t i = 0; i < GENERATE_BATCH; i++) {
+    subjects[i].batch = program;
+    subjects[i].entry = find_main(program, i);
+    if (subjects[i].seed - campaign->first < campaign->count)
+      check_program(campaign, &subjects[i]);
+  }
+  ir_program_free(program);
+  return true;
+}
+
+static bool print_first(const Campaign *campaign, const Batch *batch) {
+  Text source = {0};
+  add_program(&source, campaign, batch, (uint32_t)(campaign->first - batch->first), true);
+  printf("%s%s", GENERATE_PRELUDE, source.bytes);
   text_free(&source);
-  for (uint32_t i = 0; batch && i < count; i++) {
-    Text complaints = {0};
-    subjects[i].batch = batch;
-    subjects[i].entry = find_main(batch, i);
-    compare_engines(&subjects[i], &campaign->options, &campaign->tally, &complaints);
-    if (complaints.length)
-      printf("heddle-fuzz --print --memory %s --seed %" PRIu64 "\n%s",
-             MEMORY_NAMES[campaign->options.memory], first + i, complaints.bytes);
-    fflush(stdout);
-    campaign->failures += complaints.length != 0;
-    text_free(&complaints);
-  }
-  bool compiled = batch != NULL;
-  ir_program_free(batch);
+  return true;
+}
+
+static bool run_batch(Campaign *campaign, uint64_t first) {
+  Batch batch = {.first = first};
+  bool compiled = sample_batch(campaign, &batch) &&
+                  (campaign->print ? print_first(campaign, &batch) : check_batch(campaign, &batch));
+  VEC_FREE(batch.samples);
   return compiled;
 }
 
 static bool read_options(Campaign *campaign, int count, char **words) {
-  static const struct option OPTIONS[] = {
-      {"seed", required_argument, NULL, 's'},   {"count", required_argument, NULL, 'c'},
-      {"memory", required_argument, NULL, 'm'}, {"only", required_argument, NULL, 'o'},
-      {"share", required_argument, NULL, 'h'},  {"seconds", required_argument, NULL, 't'},
-      {"print", no_argument, NULL, 'p'},        {0}};
+  static const struct option OPTIONS[] = {{"seed", required_argument, NULL, 's'},
+                                          {"count", required_argument, NULL, 'c'},
+                                          {"memory", required_argument, NULL, 'm'},
+                                          {"only", required_argument, NULL, 'o'},
+                                          {"share", required_argument, NULL, 'h'},
+                                          {"seconds", required_argument, NULL, 't'},
+                                          {"print", no_argument, NULL, 'p'},
+                                          {"ilp32", no_argument, NULL, 'i'},
+                                          {0}};
   CompareOptions *options = &campaign->options;
   for (int letter; (letter = getopt_long(count, words, "", OPTIONS, NULL)) != -1;) {
     char *end = "";
@@ -124,9 +193,10 @@ static bool read_options(Campaign *campaign, int count, char **words) {
     case 'h': options->share = (unsigned)strtoul(optarg, &end, 10); break;
     case 't': options->seconds = strtod(optarg, &end); break;
     case 'o': options->only = optarg; break;
+    case 'i': campaign->ilp32 = true; break;
     case 'p': campaign->print = true; break;
     case 'm':
-      for (options->memory = MEMORY_SC; strcmp(MEMORY_NAMES[options->memory], optarg) != 0;
+      for (options->memory = MEMORY_SC; strcmp(goals_memory_name(options->memory), optarg) != 0;
            options->memory++)
         if (options->memory == MEMORY_RMO)
           return false;
@@ -140,21 +210,17 @@ static bool read_options(Campaign *campaign, int count, char **words) {
 }
 
 int main(int count, char **words) {
-  Campaign campaign = {.options = {.share = 4, .seconds = 0.5}, .first = 1, .count = 100};
+  Campaign campaign = {.options = {.share = 4, .seconds = 0.25}, .first = 0, .count = 100};
   if (!read_options(&campaign, count, words)) {
     fputs(USAGE, stderr);
     return 2;
   }
-  if (campaign.print) {
-    Text source = {0};
-    generate_program(&source, campaign.first, "", campaign.options.memory != MEMORY_SC);
-    printf("%s%s", GENERATE_PRELUDE, source.bytes);
-    text_free(&source);
-    return 0;
-  }
+  uint64_t start = campaign.first - campaign.first % GENERATE_BATCH;
+  if (campaign.print)
+    return run_batch(&campaign, start) ? 0 : 2;
   dynamic_load(DYNAMIC_Z3, (const char *[]){NULL}, NULL); // once, rather than in every child
-  for (uint64_t done = 0; done < campaign.count; done += BATCH)
-    if (!check_batch(&campaign, campaign.first + done, (uint32_t)MIN(BATCH, campaign.count - done)))
+  for (uint64_t first = start; first < campaign.first + campaign.count; first += GENERATE_BATCH)
+    if (!run_batch(&campaign, first))
       return 2;
   compare_print_tally(stdout, &campaign.tally);
   printf("%" PRIu64 " passed, %" PRIu64 " failed\n", campaign.count - campaign.failures,
