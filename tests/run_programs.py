@@ -37,6 +37,7 @@ ACCEPTED = {
 FINDINGS = ("race", "deadlock", "fault")
 EXIT_STATUS = {"proved": 0, "violated": 1, "unknown": 3}
 COMMAND = re.compile(r"\s*//\s*heddle(?:\[(\w+)\])?:(.*)")
+BURIED = re.compile(r"//.*[^/\s]\s+(heddle(\[\w+\])?|expect):")  # as by rewrapping a paragraph
 ANSWER = re.compile(r"[\s,]*(\w+)(?:\[([^\]]*)\])?(?![\w-])")
 
 Report = dict[str, Any]
@@ -89,6 +90,9 @@ def read_expectations(number: int, line: str) -> list[Expectation]:
 
 def read_runs(program: pathlib.Path) -> list[Run]:
     lines = program.read_text(encoding="latin-1").split("\n")
+    for number, line in enumerate(lines, 1):
+        if BURIED.search(line):
+            raise ValueError(f"line {number}: 'heddle:' and 'expect:' must start a comment")
     expectations = [e for n, line in enumerate(lines, 1) for e in read_expectations(n, line)]
     if not expectations:
         raise ValueError("the program states no expectation")

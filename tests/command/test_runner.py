@@ -23,6 +23,7 @@ class Runner(Case):
             ("// expect: deadlock fails\n", "", "deadlock is proved, not fails"),
             ("", "// just prose", "states no expectation"),
             ("// heddle: --check race\n", "// violated", "no expectation applies"),
+            ("// Prose. heddle: --engine modular\n", "// violated", "must start a comment"),
             ("// heddle: --absent\n", "// violated", "exit status 2"),
         ]:
             self.assertIn(complaint, self.check(head, answer, 1))

@@ -1,5 +1,6 @@
 // The analysis of pointers ends, and loses no store, when sets of targets overflow one after
-// another. heddle: --engine modular --check assert
+// another.
+// heddle: --engine modular --check assert
 #include <assert.h>
 #include <stdlib.h>
 

@@ -1,5 +1,6 @@
 // A string that leaves its member array is a fault, even inside the struct. One that fills it is
-// not. heddle: --engine explore --check fault
+// not.
+// heddle: --engine explore --check fault
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,7 @@
 // A grandchild outlives its parent, a handle holds either of two threads, and a thread copies
-// itself. heddle: --engine modular --check race expect: race fails
+// itself.
+// heddle: --engine modular --check race
+// expect: race fails
 #include <pthread.h>
 
 int __VERIFIER_nondet_int(void);

@@ -1,5 +1,7 @@
 // The lock is not held, is one of two, or is the thread's own. An atomic section protects nothing
-// alone. heddle: --engine modular --check race expect: race fails
+// alone.
+// heddle: --engine modular --check race
+// expect: race fails
 #include <pthread.h>
 #include <stdlib.h>
 
