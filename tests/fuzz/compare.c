@@ -154,7 +154,15 @@ static void answer(const Subject *subject, const CompareOptions *options, Shared
   results_free(&results);
 }
 
+static bool is_decided(const Answers *answers) {
+  for (uint32_t i = 0; i < answers->goal_count; i++)
+    if (answers->goals[i].wanted && answers->goals[i].verdict == VERDICT_UNKNOWN)
+      return false;
+  return answers->goal_count;
+}
+
 static bool is_wanted(const Subject *subject, const CompareOptions *options, size_t run) {
+
   const Configuration *configuration = &CONFIGURATIONS[run];
   if (configuration->sc_only && options->memory != MEMORY_SC)
     return false;
@@ -174,11 +182,11 @@ static void work(const Subject *subject, const CompareOptions *options, Shared *
     double start = processor_seconds();
     answer(subject, options, shared);
     const Answers *answers = &shared->answers[run];
-    uint64_t *verdicts = shared->tally.of[run].verdicts, unknown = verdicts[VERDICT_UNKNOWN];
+
     for (uint32_t i = 0; i < answers->goal_count; i++)
-      verdicts[answers->goals[i].verdict] += answers->goals[i].wanted;
+      shared->tally.of[run].verdicts[answers->goals[i].verdict] += answers->goals[i].wanted;
     shared->tally.of[run].runs++;
-    shared->tally.of[run].decided += verdicts[VERDICT_UNKNOWN] == unknown;
+    shared->tally.of[run].decided += is_decided(answers);
     shared->tally.of[run].seconds += processor_seconds() - start;
   }
 }

@@ -35,6 +35,7 @@ static const char RELATIONAL_TWISTS[] =
 
 const Configuration CONFIGURATIONS[MOST_CONFIGURATIONS] = {
     {explore_exhaust, SEARCH " --no-reduce", NULL, false, false},
+
     {explore_exhaust, SEARCH, NULL, false, false},
     {hunt, "--engine=explore", NULL, false, false},
     {modular_run, "--engine=modular", NULL, false, false},

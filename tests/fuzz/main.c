@@ -22,14 +22,15 @@ static const char USAGE[] =
     "  --ilp32        compile for 32-bit pointers\n"
     "  --only TEXT    besides the reference, run only configurations whose options contain TEXT\n"
     "  --share N      run each variant of an engine on one program in N (default 4)\n"
-    "  --seconds S    processor time for each run, and half that of the reference (default 0.25)\n"
+    "  --seconds S    processor time for each run; the reference gets twice that (default 0.2)\n"
+    "  --undecided    also name the programs that the reference does not decide\n"
     "  --print        print the first program instead of checking it\n";
 
 typedef struct Campaign {
   CompareOptions options;
   CompareTally tally;
   uint64_t first, count, failures;
-  bool print, ilp32;
+  bool print, ilp32, undecided;
 } Campaign;
 
 static uint32_t count_lines(const Text *text) {
@@ -95,7 +96,8 @@ static void add_program(Text *out, const Campaign *campaign, const Batch *batch,
   uint64_t seed = batch->first + index;
   generate_with_probes(&text, seed, prefix, campaign->options.memory != MEMORY_SC);
   if (sampled)
-    probes_to_assertions(out, text.bytes, batch->first_lines[index], &batch->samples, seed);
+    probes_to_assertions(out, text.bytes, batch->first_lines[index], &batch->samples,
+                         campaign->options.memory, seed);
   else
     probes_to_stores(out, text.bytes);
   text_free(&text);
@@ -122,11 +124,12 @@ static bool sample_batch(const Campaign *campaign, Batch *batch) {
 
 static void check_program(Campaign *campaign, const Subject *subject) {
   Text complaints = {0};
+  uint64_t decided = campaign->tally.of[0].decided;
   compare_engines(subject, &campaign->options, &campaign->tally, &complaints);
-  if (complaints.length)
+  if (complaints.length || (campaign->undecided && decided == campaign->tally.of[0].decided))
     printf("heddle-fuzz --print --memory %s%s --seed %" PRIu64 "\n%s",
            goals_memory_name(campaign->options.memory), campaign->ilp32 ? " --ilp32" : "",
-           subject->seed, complaints.bytes);
+           subject->seed, text_string(&complaints));
   fflush(stdout);
   campaign->failures += complaints.length != 0;
   text_free(&complaints);
@@ -175,15 +178,12 @@ static bool run_batch(Campaign *campaign, uint64_t first) {
 }
 
 static bool read_options(Campaign *campaign, int count, char **words) {
-  static const struct option OPTIONS[] = {{"seed", required_argument, NULL, 's'},
-                                          {"count", required_argument, NULL, 'c'},
-                                          {"memory", required_argument, NULL, 'm'},
-                                          {"only", required_argument, NULL, 'o'},
-                                          {"share", required_argument, NULL, 'h'},
-                                          {"seconds", required_argument, NULL, 't'},
-                                          {"print", no_argument, NULL, 'p'},
-                                          {"ilp32", no_argument, NULL, 'i'},
-                                          {0}};
+  static const struct option OPTIONS[] = {
+      {"seed", required_argument, NULL, 's'},   {"count", required_argument, NULL, 'c'},
+      {"memory", required_argument, NULL, 'm'}, {"only", required_argument, NULL, 'o'},
+      {"share", required_argument, NULL, 'h'},  {"seconds", required_argument, NULL, 't'},
+      {"print", no_argument, NULL, 'p'},        {"undecided", no_argument, NULL, 'u'},
+      {"ilp32", no_argument, NULL, 'i'},        {0}};
   CompareOptions *options = &campaign->options;
   for (int letter; (letter = getopt_long(count, words, "", OPTIONS, NULL)) != -1;) {
     char *end = "";
@@ -194,6 +194,7 @@ static bool read_options(Campaign *campaign, int count, char **words) {
     case 't': options->seconds = strtod(optarg, &end); break;
     case 'o': options->only = optarg; break;
     case 'i': campaign->ilp32 = true; break;
+    case 'u': campaign->undecided = true; break;
     case 'p': campaign->print = true; break;
     case 'm':
       for (options->memory = MEMORY_SC; strcmp(goals_memory_name(options->memory), optarg) != 0;
@@ -210,7 +211,7 @@ static bool read_options(Campaign *campaign, int count, char **words) {
 }
 
 int main(int count, char **words) {
-  Campaign campaign = {.options = {.share = 4, .seconds = 0.25}, .first = 0, .count = 100};
+  Campaign campaign = {.options = {.share = 4, .seconds = 0.2}, .first = 0, .count = 100};
   if (!read_options(&campaign, count, words)) {
     fputs(USAGE, stderr);
     return 2;

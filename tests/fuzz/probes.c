@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-const char PROBES_DECLARATION[] = "long long sampled[3];\n";
+const char PROBES_DECLARATION[] = "long long sampled[4];\n";
 
 typedef struct Probe {
   int indent;
@@ -110,13 +110,16 @@ static void add_claim(Text *out, const Probe *probe, Random *random) {
 }
 
 // Mostly the thread stops after the assertion. A prover then cannot assume it further on, and the
-// choice to make it does not multiply the states that follow.
-static void add_assertions(Text *out, const Probe *probe, Random *random) {
-  bool aside = random_below(random, 8);
+// choice to make it does not multiply the states that follow. Under weak memory it first waits
+// for its pending accesses, so that a search need not predict the assertion's branches.
+static void add_assertions(Text *out, const Probe *probe, MemoryModel memory, Random *random) {
+  bool aside = random_below(random, memory == MEMORY_SC ? 8 : 16);
   int inner = probe->indent + 2;
   text_printf(out, "%*s%s{\n", probe->indent, "", aside ? "if (heddle_any_bool()) " : "");
   for (unsigned i = 0; probe->samples.count && i < probe->count; i++)
     text_printf(out, "%*s__auto_type v%u = 0 + (%s);\n", inner, "", i, probe->expressions[i]);
+  if (aside && memory != MEMORY_SC && random_below(random, 16))
+    text_printf(out, "%*sheddle_atomic_begin();\n", inner, "");
   for (unsigned left = aside && probe->samples.count ? 2 : 1; left--;) {
     text_printf(out, "%*s%sassert(", inner, "", left ? "if (heddle_any_bool()) " : "");
     if (probe->samples.count)
@@ -136,7 +139,7 @@ static int compare_rarity(const void *a, const void *b) {
 }
 
 void probes_to_assertions(Text *out, const char *source, uint32_t first_line,
-                          const Samples *samples, uint64_t seed) {
+                          const Samples *samples, MemoryModel memory, uint64_t seed) {
   Arena arena = {0};
   Random random = {seed};
   uint32_t number = first_line;
@@ -151,7 +154,7 @@ void probes_to_assertions(Text *out, const char *source, uint32_t first_line,
         VEC_PUSH(probe.samples, sample);
     if (probe.samples.count)
       qsort(probe.samples.items, probe.samples.count, sizeof *probe.samples.items, compare_rarity);
-    add_assertions(out, &probe, &random);
+    add_assertions(out, &probe, memory, &random);
     VEC_FREE(probe.samples);
   }
   arena_free(&arena);

@@ -10,7 +10,7 @@
 #include "base/text.h"
 #include "ir/results.h"
 
-enum { PROBE_MOST_VALUES = 3 };
+enum { PROBE_MOST_VALUES = 4 };
 
 typedef struct Sample {
   uint32_t line;
@@ -29,6 +29,6 @@ void probes_sample(IrProgram *program, const IdVec *entries, MemoryModel memory,
 // Appends `source` with assertions in the place of its probes. In the samples, it starts at
 // `first_line`.
 void probes_to_assertions(Text *out, const char *source, uint32_t first_line,
-                          const Samples *samples, uint64_t seed);
+                          const Samples *samples, MemoryModel memory, uint64_t seed);
 
 #endif

@@ -88,7 +88,7 @@ static const char *statements(Generator *generator, unsigned count) {
     const char *text = one_rule(generator, "statement", (Draws){0});
     for (const char *at = text; *at; at++)
       names += *at == '$';
-    generator->room = room - MAX(names, 1);
+    generator->room = room - names;
     text_printf(&block, "%s\n", text);
   }
   return text_finish(&block, &generator->arena);
@@ -105,7 +105,7 @@ static const char *block(Generator *generator, Features forbidden, Features gran
 
 // Threads meet only if they use the same few places.
 static const char *place(Generator *generator) {
-  unsigned index = below(generator, MOST_FAVOURITES + 1);
+  unsigned index = below(generator, generator->allowed & WEAK ? 3 : MOST_FAVOURITES + 1);
   if (index < generator->favourite_count)
     return generator->favourites[index];
   Features outer = generator->allowed;
@@ -202,7 +202,7 @@ static const char *add_starts(Generator *generator, Text *out, unsigned function
   static const char JOIN[] = "\n#join\n";
   Text joins = {0};
   for (unsigned slot = 0; slot < generator->threads; slot++) {
-    if (!below(generator, 4))
+    if (!below(generator, generator->allowed & WEAK ? 10 : 4))
       text_add(out, statements(generator, 1 + below(generator, 2)));
     Draws draws = {0};
     remember(&draws, "slot", arena_printf(&generator->arena, "%u", slot));
@@ -211,7 +211,7 @@ static const char *add_starts(Generator *generator, Text *out, unsigned function
     const char *start = expand(generator, rule->text, draws), *join = strstr(start, JOIN);
     text_printf(out, "%.*s\n", (int)(join - start), start);
     generator->allowed &= ~(rule->needs & SPAWN_LOOPS); // one loop is enough
-    if (below(generator, 8))
+    if (below(generator, generator->allowed & WEAK ? 20 : 8))
       text_printf(below(generator, 10) ? &joins : out, "%s\n", join + strlen(JOIN));
   }
   return text_finish(&joins, &generator->arena);
@@ -220,18 +220,28 @@ static const char *add_starts(Generator *generator, Text *out, unsigned function
 static void add_main(Generator *generator, Text *out, unsigned functions) {
   add(generator, out,
       "int $main(void) {\npthread_t t[3];\nvoid *result;\n"
-      "int r0 = @[0 @small], r1 = @[0 1], me = 2, local = 0, *mine = &local;\n@locals@setup");
+      "int r0 = @[0 @small], r1 = @[0 1], me = 2, local = 0, *mine = &local;\n@locals");
+  // Accesses in an atomic section are not delayed, which spares a search all their orders.
+  bool hastens = generator->allowed & WEAK && generator->allowed & PROBES && below(generator, 16);
+  add(generator, out,
+      hastens ? "heddle_atomic_begin();\n@setup\nheddle_atomic_end();\n" : "@setup");
   generator->room = generator->threads > 1 ? 3 : generator->threads ? 7 : 24;
+  if (generator->allowed & WEAK)
+    generator->room = generator->room / 2;
   const char *joins = add_starts(generator, out, functions);
-  if (generator->threads < 2 || !below(generator, 2))
+  if (generator->threads < 2 || !below(generator, generator->allowed & WEAK ? 10 : 2))
     text_add(out, statements(generator, generator->threads > 1 ? 1 + below(generator, 2) : 12));
   text_add(out, joins);
+  if (hastens)
+    text_add(out, "heddle_atomic_begin();\n");
   if (generator->allowed & PROBES)
     for (unsigned i = 0; i < 4; i++)
       add(generator, out, "probe(@outcome);\n");
   else
     for (unsigned i = 0; i < 8; i++)
       add(generator, out, "if (heddle_any_bool()) {\nassert(@claim);\nexit(0);\n}\n");
+  if (hastens)
+    text_add(out, "heddle_atomic_end();\n");
   // The variables of main may have been published, so they should outlive the other threads.
   bool publishes = generator->allowed & (POINTERS | CURSORS | ESCAPES | ARGUMENTS | WHOLE_FILE);
   add(generator, out, publishes ? "exit(0);\n}\n" : "@[exit pthread_exit](0);\n}\n");
@@ -256,7 +266,10 @@ static void put(Text *out, const char *text, const char *prefix) {
 
 static void choose_shape(Generator *generator, bool for_weak_memory) {
   bool probes = generator->allowed & PROBES;
-  for (unsigned count = probes ? 1 + below(generator, 4) : below(generator, 5); count--;)
+  for (unsigned count = probes && !for_weak_memory ? 1 + below(generator, 4)
+                        : probes                   ? below(generator, 3)
+                                                   : below(generator, 5);
+       count--;)
     generator->allowed |= FEATURE(below(generator, probes ? FEATURE_COUNT : BASIC_FEATURE_COUNT));
   if (probes && !below(generator, 3))
     generator->allowed |= FEATURE(below(generator, FEATURE_COUNT - BASIC_FEATURE_COUNT))
@@ -271,7 +284,9 @@ static void choose_shape(Generator *generator, bool for_weak_memory) {
   // Under sc, a program without threads has room for the deepest sequential code.
   generator->threads =
       probes ? (unsigned)"0011222223"[below(generator, 10)] - '0' : 2 + !below(generator, 4);
-  if (for_weak_memory || generator->allowed & (SPAWN_LOOPS | ARGUMENTS))
+  if (for_weak_memory)
+    generator->threads = below(generator, 10) ? 2 : 3;
+  if (generator->allowed & (SPAWN_LOOPS | ARGUMENTS))
     generator->threads = MAX(generator->threads, 1);
   if (generator->allowed & (NESTING | SPAWN_LOOPS | HANDLES))
     generator->threads = MIN(generator->threads, probes && for_weak_memory ? 1U : 2U);
@@ -288,7 +303,9 @@ static void generate(Text *out, Generator *generator, const char *prefix, bool f
   for (unsigned i = 0; i < functions; i++) {
     text_printf(&text, "void *$thread%u(void *arg) {\n", i);
     add(generator, &text, "int r0 = 0, r1 = @[0 0 1];\n@receive\n@locals");
-    generator->room = (generator->threads == MOST_THREADS ? 4 : 6) - for_weak_memory;
+    generator->room = for_weak_memory ? 6 - (int)MAX(generator->threads, 2) * 3 / 2
+                      : generator->threads == MOST_THREADS ? 4
+                                                           : 6;
     text_add(&text, statements(generator, 2 + below(generator, 4)));
     add(generator, &text, "@farewell\nreturn @result;\n}\n");
   }
@@ -305,7 +322,8 @@ void generate_program(Text *out, uint64_t seed, const char *prefix, bool for_wea
 }
 
 void generate_with_probes(Text *out, uint64_t seed, const char *prefix, bool for_weak_memory) {
-  Features rare = hash_word(seed / GENERATE_BATCH) % 8 ? 0 : WHOLE_FILE;
+  // With keys, each thread ends in a loop of loads, which is too much for a search under rmo.
+  Features rare = for_weak_memory || seed / GENERATE_BATCH % 8 != 3 ? 0 : WHOLE_FILE;
   generate(out, &(Generator){.random = {hash_word(seed)}, .allowed = PROBES | rare}, prefix,
            for_weak_memory);
 }

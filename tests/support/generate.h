@@ -24,7 +24,7 @@ void generate_program(Text *out, uint64_t seed, const char *prefix, bool for_wea
 enum { GENERATE_BATCH = 25 };
 
 // Likewise, but from all features, and with probes in the place of most assertions. A probe is a
-// line `probe(A; B; C);` of one to three integer expressions, which the caller must replace.
+// line `probe(A; B; C);` of one to four integer expressions, which the caller must replace.
 void generate_with_probes(Text *out, uint64_t seed, const char *prefix, bool for_weak_memory);
 
 #endif
