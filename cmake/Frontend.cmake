@@ -23,7 +23,7 @@ find_library(zstd_LIBRARY zstd REQUIRED)
 
 target_include_directories(libheddle SYSTEM PRIVATE ${llvm_include})
 target_compile_definitions(libheddle PRIVATE HEDDLE_BUILD_CLANG="${HEDDLE_CLANG}")
-target_link_libraries(libheddle PUBLIC ${llvm_libraries} ${z_LIBRARY} ${zstd_LIBRARY} stdc++ m)
+target_link_libraries(libheddle PUBLIC ${llvm_libraries} ${z_LIBRARY} ${zstd_LIBRARY})
 
 # The models become one bitcode module for each pointer width. Their variables are all initialised
 # and none is shared, so mem2reg is safe on them; no other pass runs.
@@ -57,3 +57,7 @@ add_custom_command(OUTPUT ${model_folder}/embedded.c
           -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
   DEPENDS ${embedded_files} cmake/Embed.cmake VERBATIM)
 target_sources(libheddle PRIVATE ${model_folder}/embedded.c)
+
+# LLVM and PPL need the C++ library. The command has it linked in, which shortens each start.
+set(is_command $<STREQUAL:$<TARGET_PROPERTY:NAME>,heddle>)
+target_link_libraries(libheddle PUBLIC $<IF:${is_command},:libstdc++.a,stdc++> m)

@@ -23,4 +23,4 @@ target_include_directories(libheddle SYSTEM PUBLIC ${z3_INCLUDE_DIR})
 # So is SQLite, which only --cache needs.
 find_path(sqlite3_INCLUDE_DIR sqlite3.h REQUIRED)
 target_include_directories(libheddle SYSTEM PRIVATE ${sqlite3_INCLUDE_DIR})
-target_link_libraries(libheddle PUBLIC Threads::Threads stdc++ m ${CMAKE_DL_LIBS})
+target_link_libraries(libheddle PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
