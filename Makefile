@@ -6,7 +6,7 @@ export CMAKE_GENERATOR ?= Ninja
 CTEST = ctest --parallel $(JOBS) --output-on-failure --no-tests=error --timeout 600 \
         --output-junit results.xml
 
-.PHONY: all demo test sanitize lint fuzz fuzz-parsers docs package clean
+.PHONY: all demo bench test sanitize lint fuzz fuzz-parsers docs package clean
 
 # $(call build,FOLDER,FLAGS,TARGETS)
 build = cmake -S . -B $(1) $(2) $(CMAKE_FLAGS) --log-level=WARNING && \
@@ -20,6 +20,13 @@ all:
 demo: all
 	$(BUILD)/heddle --check assert examples/tutorial/tickets.c; test $$? = 1
 	$(BUILD)/heddle examples/tutorial/tickets_fixed.c
+
+# Times Heddle beside Clang and the peers that are on PATH. `bench/compare.py --help` has the flags.
+INPUTS ?= bench/examples.tsv
+BENCH_FLAGS ?=
+bench: all
+	@scripts/install-packages bench
+	bench/compare.py --heddle $(BUILD)/heddle $(BENCH_FLAGS) $(INPUTS)
 
 test:
 	@scripts/install-packages build test

@@ -1,22 +1,5 @@
-#!/usr/bin/env python3
-"""Generate driver-like programs with any number of threads, or time the modular engine on them.
-
-    bench/drivers.py --print 30               writes one program to standard output
-    bench/drivers.py 30 100 300               times the analysis for these numbers of threads
-
-Every assertion in the programs holds. The shapes are:
-
-    driver   writers that check the device's state under a lock, and one thread that closes it;
-             no two writers are identical, and each needs its loads to be taken one by one
-    pairs    independent pairs of threads that pass a message, all joined by main
-    twins    one function run by every thread
-"""
-import argparse
-import pathlib
-import tempfile
+"""Driver-like programs of any size, for the benchmarks. Every assertion in them holds."""
 from typing import Callable
-
-from levels import add_common_options, measure
 
 HEADER = "#include <assert.h>\n#include <pthread.h>\n"
 DEVICE = """
@@ -60,6 +43,17 @@ void *receive{i}(void *unused) {{
   return 0;
 }}
 """
+HANDLER = """
+int register{i};
+static void handle{i}(void) {{
+  pthread_mutex_lock(&lock);
+  port = -1;
+  if (is_ready)
+    register{i} = timeout;
+  port = {i};
+  pthread_mutex_unlock(&lock);
+}}
+"""
 
 
 def main_function(setup: str, functions: list[str], checks: str = "") -> str:
@@ -71,50 +65,67 @@ def main_function(setup: str, functions: list[str], checks: str = "") -> str:
 
 
 def driver(threads: int) -> str:
+    """Distinct writers that check a device's state under a lock, and a thread that closes it."""
     writers = "".join(WRITER.format(name=i, code=i) for i in range(1, threads))
     names = ["closer"] + [f"writer{i}" for i in range(1, threads)]
     return HEADER + DEVICE + writers + main_function("  is_open = 1;\n", names)
 
 
 def twins(threads: int) -> str:
+    """The same with one function for all writers."""
     names = ["closer"] + ["writer"] * (threads - 1)
     writer = WRITER.format(name="", code=1)
     return HEADER + DEVICE + writer + main_function("  is_open = 1;\n", names)
 
 
 def pairs(threads: int) -> str:
+    """Independent pairs of threads that pass a message, all joined by main."""
     numbers = range(threads // 2)
     names = [f"{role}{i}" for i in numbers for role in ("send", "receive")]
     checks = "".join(f"  assert(got{i} == {i});\n" for i in numbers)
     return HEADER + "".join(PAIR.format(i=i) for i in numbers) + main_function("", names, checks)
 
 
-SHAPES: dict[str, Callable[[int], str]] = {"driver": driver, "pairs": pairs, "twins": twins}
+def with_users(definitions: str, body: str) -> str:
+    """The device, its closer, and two threads that run the body."""
+    user = f"\nvoid *user(void *unused) {{\n{body}  return 0;\n}}\n"
+    return HEADER + DEVICE + definitions + user + main_function("", ["closer", "user", "user"])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__,
-                                     formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("threads", type=int, nargs="+")
-    parser.add_argument("--shape", choices=SHAPES, help="default: all, or driver with --print")
-    parser.add_argument("--print", action="store_true", help="write the program and stop")
-    add_common_options(parser)
-    args = parser.parse_args()
-    if args.print:
-        print(SHAPES[args.shape or "driver"](args.threads[0]), end="")
-        return
-    print("| Shape | Threads | Proved | Analysis (ms) | Front end (ms) | Peak (MB) |")
-    print("|---|---:|---:|---:|---:|---:|")
-    with tempfile.TemporaryDirectory() as folder:
-        for shape in [args.shape] if args.shape else SHAPES:
-            for threads in args.threads:
-                path = pathlib.Path(folder, f"{shape}{threads}.c")
-                path.write_text(SHAPES[shape](threads), encoding="utf-8")
-                run = measure(args, path, [])
-                print(f"| {shape} | {threads} | {run.proved}/{run.assertions} "
-                      f"| {run.analysis * 1000:.1f} | {run.frontend * 1000:.0f} "
-                      f"| {run.peak / 2**20:.0f} |", flush=True)
+def handlers(functions: int) -> str:
+    """Functions that take the lock, and that two threads call one after the other."""
+    return with_users("".join(HANDLER.format(i=i) for i in range(functions)),
+                      "".join(f"  handle{i}();\n" for i in range(functions)))
 
 
-if __name__ == "__main__":
-    main()
+def layers(functions: int) -> str:
+    """A binary tree of calls, in which each function updates the device."""
+    def function(i: int) -> str:
+        calls = "".join(f" layer{j}();" for j in (2 * i + 1, 2 * i + 2) if j < functions)
+        return f"static void layer{i}(void) {{ ping({i});{calls} }}\n"
+    return with_users("".join(map(function, reversed(range(functions)))), "  layer0();\n")
+
+
+def checks(assertions: int) -> str:
+    """Assertions on one variable, each of which needs the order of the closer's stores."""
+    return with_users("", "".join(f"  if (is_ready) assert(timeout + {i} == {60 + i});\n"
+                                  for i in range(assertions)))
+
+
+def messages(assertions: int) -> str:
+    """One thread sends many messages, each with a flag of its own, and another checks them."""
+    numbers = range(assertions)
+    return (HEADER + "".join(f"int data{i}, ready{i};\n" for i in numbers)
+            + "void *send(void *unused) {\n"
+            + "".join(f"  data{i} = {i + 1}; ready{i} = 1;\n" for i in numbers)
+            + "  return 0;\n}\nvoid *receive(void *unused) {\n"
+            + "".join(f"  if (ready{i}) assert(data{i} == {i + 1});\n" for i in numbers)
+            + "  return 0;\n}\n" + main_function("", ["send", "receive"]))
+
+
+# By what their size counts.
+SHAPES: dict[str, list[Callable[[int], str]]] = {
+    "threads": [driver, pairs, twins],
+    "functions": [handlers, layers],
+    "assertions": [checks, messages],
+}

@@ -4,7 +4,8 @@
     bench/levels.py a.c b.c                   one row for each file, and the totals
     bench/levels.py --memory tso --total *.c
 
-Times are the analysis alone, the least of several runs. The front end is the same for all levels.
+Times are the processor time of the analysis alone, the least of several runs. The front end is the
+same for all levels.
 """
 import argparse
 import dataclasses
@@ -43,8 +44,9 @@ def measure(args: argparse.Namespace, path: pathlib.Path, options: list[str]) ->
         report = json.loads(result.stdout)
         verdicts = [entry["verdict"] for entry in report["properties"]]
         stats = report["stats"]
-        runs.append(Run(verdicts.count("proved"), len(verdicts), stats["analysis_seconds"],
-                        stats["frontend_seconds"], stats["peak_memory_bytes"]))
+        runs.append(Run(verdicts.count("proved"), len(verdicts),
+                        stats["analysis_processor_seconds"], stats["frontend_seconds"],
+                        stats["peak_memory_bytes"]))
     fastest = min(runs, key=lambda run: run.analysis)
     return dataclasses.replace(fastest, frontend=min(run.frontend for run in runs))
 

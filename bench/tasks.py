@@ -1,8 +1,9 @@
 """Lists of inputs for the benchmarks.
 
 A list has one task on each line: a file, and after tabs, if wanted, the expected verdict (`proved`,
-`violated` or `any`) and Heddle's options. Lines that start with `#` are comments. Files are relative
-to the root folder. In the options, `{root}` stands for that folder and `{corpus}` for the list's.
+`violated` or `any`) and Heddle's options. Lines that start with `#` are comments. Files are
+relative to the root folder. In the options, `{root}` stands for that folder and `{corpus}` for the
+list's own.
 """
 import dataclasses
 import pathlib
