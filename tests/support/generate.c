@@ -225,7 +225,9 @@ static void add_main(Generator *generator, Text *out, unsigned functions) {
   bool hastens = generator->allowed & WEAK && generator->allowed & PROBES && below(generator, 16);
   add(generator, out,
       hastens ? "heddle_atomic_begin();\n@setup\nheddle_atomic_end();\n" : "@setup");
-  generator->room = generator->threads > 1 ? 3 : generator->threads ? 7 : 24;
+  generator->room = generator->threads > 1 || generator->allowed & POOL ? 3
+                    : generator->threads                                ? 7
+                                                                        : 24;
   if (generator->allowed & WEAK)
     generator->room = generator->room / 2;
   const char *joins = add_starts(generator, out, functions);
@@ -250,8 +252,6 @@ static void add_main(Generator *generator, Text *out, unsigned functions) {
 // Writes the lines, indented by their braces.
 static void put(Text *out, const char *text, const char *prefix) {
   for (unsigned depth = 0; *text; text += *text == '\n') {
-    if (*text == '\n')
-      continue;
     depth -= *text == '}';
     text_printf(out, "%*s", (int)depth * 2, "");
     for (; *text && *text != '\n'; text++)
@@ -264,6 +264,48 @@ static void put(Text *out, const char *text, const char *prefix) {
   }
 }
 
+static void drop_empty_lines(Text *text) {
+  size_t kept = 0;
+  for (size_t i = 0; i < text->length; i++)
+    if (text->bytes[i] != '\n' || (kept && text->bytes[kept - 1] != '\n'))
+      text->bytes[kept++] = text->bytes[i];
+  text->bytes[text->length = kept] = '\0';
+}
+
+// Whether the line is a whole statement of a block that declares nothing, and that nothing needs in
+// order to compile.
+static bool is_movable(const char *line) {
+  size_t length = strcspn(line, "\n"), word = strspn(line, "abcdefghijklmnopqrstuvwxyz_");
+  bool declares = word && line[word] == ' ' &&
+                  (isalpha((unsigned char)line[word + 1]) || strchr("*($", line[word + 1]));
+  return length > 1 && line[length - 1] == ';' && line[length - 2] != ':' && *line != '}' &&
+         strchr(";{}", line[-2]) && !declares && !text_starts_with(line, "pthread_cleanup");
+}
+
+// Drops or repeats a statement after `from`, or exchanges two, as a programmer might by mistake.
+// That breaks each idiom in more ways than its rule foresees.
+static void slip(Generator *generator, Text *text, size_t from) {
+  const char *line = NULL;
+  unsigned seen = 0;
+  for (const char *end = strchr(text->bytes + from, '\n'); end; end = strchr(end + 1, '\n'))
+    if (is_movable(end + 1) && !below(generator, ++seen))
+      line = end + 1;
+  if (!line)
+    return;
+  const char *next = strchr(line, '\n') + 1;
+  int length = (int)(next - line), other = is_movable(next) ? (int)strcspn(next, "\n") + 1 : 0;
+  Text changed = {0};
+  text_append(&changed, text->bytes, (size_t)(line - text->bytes));
+  if (other && below(generator, 3))
+    text_printf(&changed, "%.*s%.*s%s", other, next, length, line, next + other);
+  else if (below(generator, 3))
+    text_add(&changed, next);
+  else
+    text_printf(&changed, "%.*s%s", length, line, line);
+  text_free(text);
+  *text = changed;
+}
+
 static void choose_shape(Generator *generator, bool for_weak_memory) {
   bool probes = generator->allowed & PROBES;
   for (unsigned count = probes && !for_weak_memory ? 1 + below(generator, 4)
@@ -271,6 +313,7 @@ static void choose_shape(Generator *generator, bool for_weak_memory) {
                                                    : below(generator, 5);
        count--;)
     generator->allowed |= FEATURE(below(generator, probes ? FEATURE_COUNT : BASIC_FEATURE_COUNT));
+  generator->allowed |= probes && !below(generator, 12) ? POOL : 0;
   if (probes && !below(generator, 3))
     generator->allowed |= FEATURE(below(generator, FEATURE_COUNT - BASIC_FEATURE_COUNT))
                           << BASIC_FEATURE_COUNT;
@@ -290,6 +333,8 @@ static void choose_shape(Generator *generator, bool for_weak_memory) {
     generator->threads = MAX(generator->threads, 1);
   if (generator->allowed & (NESTING | SPAWN_LOOPS | HANDLES))
     generator->threads = MIN(generator->threads, probes && for_weak_memory ? 1U : 2U);
+  if (generator->allowed & POOL)
+    generator->threads = 1;
   generator->allowed |= generator->threads ? 0 : ALONE;
 }
 
@@ -297,7 +342,10 @@ static void generate(Text *out, Generator *generator, const char *prefix, bool f
   Text text = {0};
   choose_shape(generator, for_weak_memory);
   generator->allowed |= MAY_NEST | MAY_DEEPEN | MAY_BLOCK | MAY_GROW | UNLOCKED;
-  add(generator, &text, "@globals@helpers");
+  add(generator, &text, "@globals");
+  drop_empty_lines(&text);
+  size_t code = text.length;
+  add(generator, &text, "@helpers");
   generator->allowed |= MAY_CALL | MAY_LEAVE;
   unsigned functions = generator->threads - (generator->threads > 1 && !below(generator, 4));
   for (unsigned i = 0; i < functions; i++) {
@@ -311,6 +359,9 @@ static void generate(Text *out, Generator *generator, const char *prefix, bool f
   }
   generator->allowed &= ~MAY_LEAVE;
   add_main(generator, &text, functions);
+  drop_empty_lines(&text);
+  for (unsigned count = generator->allowed & PROBES ? below(generator, 6) : 0; count > 2; count--)
+    slip(generator, &text, code);
   put(out, text.bytes, prefix);
   text_free(&text);
   arena_free(&generator->arena);

@@ -64,6 +64,62 @@ const Rule THREAD_RULES[] = {
      "pthread_create(&t[@Slot], 0, @Routine, @pass(@Slot));\npthread_join(t[@Slot], @collect\n}"
      "\n#join\n"},
 
+    {"globals", 1, POOL,
+     "int $workers, $running, $drawn, $shares[@[8 8 80]];\npthread_t $pool[4];\n"
+     "struct $task {\nint number, answer;\npthread_t handle;\n} $tasks[4];"},
+    {"share", 1, 0, "$shares[@[k k k k k+1 2*k 2*k+1 k/2 k&1 3-k (char)k k%2 0]]"},
+    {"chore", 6, 0, "@share@[++ =1 =k];"},
+    {"chore", 2, 0, "@reg = @share;"},
+    {"chore", 4, 0, "*mine = @[1 k *mine+1];"},
+    {"chore", 1, 0, "mine[@[0 1]] = @value;"},
+    {"chore", 1, 0, "memset(mine, 1, @[4 4 8]);"},
+    {"chore", 2, 0,
+     "pthread_mutex_lock(&$m[k & 1]);\n@share++;\npthread_mutex_unlock(&$m[k & 1]);"},
+    {"chore", 2, 0,
+     "pthread_mutex_lock($m);\nk = $drawn@[++ ++ +=2];\npthread_mutex_unlock($m);\nk &= 3;"},
+    {"chore", 2, 0, "k = __sync_fetch_and_add(&$drawn, 1);\n$shares[k@[ +1 /2]] = 1;\nk &= 3;"},
+    {"chore", 2, 0, "probe(@[k *mine $drawn $running]; @[k @share]);"},
+    {"chore", 4, 0, "@body"},
+    {"quit", 2, 0, ""},
+    {"quit", 1, 0, "__sync_fetch_and_sub(&$running, 1);"},
+    {"quit", 1, 0, "pthread_mutex_lock($m);\n$running--;\npthread_mutex_unlock($m);"},
+    {"helpers", 1, POOL,
+     "void *$by_index(void *arg) {\nint k = (int)(long)arg, r0 = 0, r1 = 0, me = 0, *mine = "
+     "$shares + k;"
+     "\n@locals@chore\n@[@chore ]\n@quit\nreturn 0;\n}\n"
+     "void *$by_place(void *arg) {\nint *mine = arg, k = *mine & 3, r0 = 0, r1 = 0, me = 0;\n"
+     "@locals@chore\n@[@chore ]\n@quit\nreturn 0;\n}"},
+    {"handle", 3, 0, "$pool[i]"},
+    {"handle", 1, 0, "$tasks[i].handle"},
+    {"hire", 4, 0, "$by_index, (void *)(long)@[i i i (i/2) (i&1) (3-i)]"},
+    {"hire", 3, 0, "$by_place, $shares + @[i i 2*i i/2]"},
+    {"hire", 2, 0, "$by_place, &$tasks[i].number"},
+    {"hire", 3, 0, "$by_place, block"},
+    {"errand", 6, 0, ""},
+    {"errand", 2, 0, "$shares[@[i i i+1 0]] = @[i 1];"},
+    {"errand", 1, 0, "$tasks[i].@[number answer] = i;"},
+    {"errand", 1, 0, "*block = i;"},
+    {"errand", 1, 0, "__sync_fetch_and_add(&$running, 1);"},
+    {"errand", 1, 0, "pthread_mutex_lock($m);\n$running++;\npthread_mutex_unlock($m);"},
+    {"rounds", 8, 0, "for (int i = 0; i < $workers; i++)"},
+    {"rounds", 2, 0,
+     "for (@[int unsigned long char] i = @[0 0 1]; i @[< < <=] $workers - @[0 1]; i++)"},
+    {"rounds", 1, 0, "for (int i = $workers - 1; i >= @[0 0 1]; i--)"},
+    {"rounds", 1, 0, "for (int i = 0; i < $workers; i += @[1 2])"},
+    {"pool", 1, 0,
+     "@rounds {\nif (@[1 1 1 i])\nblock = calloc(2, sizeof(int));\n@errand\n"
+     "pthread_create(&@handle, 0, @hire);\n@errand\n}\n@[; ; ; ; $workers--;]\n"
+     "@[@Rounds @Rounds @Rounds @rounds] {\n@[; ; ; ; @leave]\npthread_join(@Handle, "
+     "0);\n@errand\n}"},
+    {"pool", 1, STRONG,
+     "@rounds {\n__sync_fetch_and_add(&$running, 1);\npthread_create(&@handle, 0, @hire);\n}\n"
+     "while (__atomic_load_n(&$running, __ATOMIC_SEQ_CST) > @[0 0 1]) {\n}"},
+    {"leave", 1, 0, "if (@cond)\n@[break continue];"},
+    {"start", 1000, POOL,
+     "int *block = calloc(2, sizeof(int));\n$workers = @[2 2 1+heddle_any_bool()];\n"
+     "for (int turn = 0; turn < @[1 1 1 2]; turn++) {\n@pool\n}\n"
+     "probe($shares[0]; $shares[1]; *block);\n$shares[@[0 1 2]] = *block = 0;\n#join\n"},
+
     {"helpers", 1, NESTING,
      "void *$nested(void *arg) {\nint r0 = 0, r1 = 0, me = 1, *mine = arg;\n@locals@body\n"
      "return arg;\n}"},
