@@ -249,6 +249,8 @@ static void verify(Run *run, const Input *input, const VerifyPolicy *outer, json
     reuse_describe(report, run->cache, &results, wanted);
   if (request->shard)
     identify_program(report, input->program);
+  if (run->meter.upset)
+    results_label(&results, COUNTER_UNREPEATABLE, run->meter.upset);
   if (request->stats)
     document_add_counters(report, &results);
   results_free(&results);
@@ -257,6 +259,7 @@ static void verify(Run *run, const Input *input, const VerifyPolicy *outer, json
 json_t *run_verify(Run *run, const Input *input, const VerifyPolicy *listeners) {
   double loaded = budget_now(), used = processor_seconds();
   json_t *report = new_report(run);
+  run->budget.meter = &run->meter;
   if (run->replayed)
     replay_all(run, input, report);
   else

@@ -15,6 +15,7 @@ typedef struct Run {
   json_t *baseline;        // or NULL
   double start;            // by budget_now()
   Budget budget;
+  Meter meter;         // of the budget, once the program has been read
   struct Cache *cache; // with --cache, once the program is being loaded
   Arena arena;
 } Run;

@@ -6,6 +6,9 @@
 #include <time.h>
 #include <unistd.h>
 
+// In nanoseconds. A poll counts too, so that no loop that polls can keep its turn for ever.
+enum { TICK_WORK = 200, POLL_WORK = 200 };
+
 static const double MEMORY_CHECK_SECONDS = 0.01;
 static const double YEAR_SECONDS = 365.0 * 24 * 3600;
 
@@ -31,9 +34,24 @@ size_t budget_resident_bytes(int process) {
   return pages * (size_t)sysconf(_SC_PAGESIZE);
 }
 
+void budget_count(const Budget *budget, uint64_t nanoseconds) {
+  Meter *meter = budget->meter;
+  if (meter)
+    atomic_fetch_add_explicit(&meter->work, nanoseconds, memory_order_relaxed);
+}
+
+void budget_upset(const Budget *budget, const char *why) {
+  if (budget->meter && !budget->meter->upset)
+    budget->meter->upset = why;
+}
+
 bool budget_spent(Budget *budget) {
   if (budget->state != BUDGET_LEFT)
     return true;
+  Meter *meter = budget->meter;
+  budget_count(budget, POLL_WORK);
+  if (meter && meter->pause && meter->work >= meter->pause_at)
+    meter->pause(meter);
   double now = budget_now();
   if (budget->cancel && atomic_load(budget->cancel)) {
     budget->state = BUDGET_CANCELLED;
@@ -44,7 +62,19 @@ bool budget_spent(Budget *budget) {
     if (budget_resident_bytes(0) > budget->max_memory)
       budget->state = BUDGET_MEMORY;
   }
+  if (budget->state == BUDGET_TIME || budget->state == BUDGET_MEMORY)
+    budget_upset(budget, budget->state == BUDGET_TIME ? "a limit on time was reached"
+                                                      : "a limit on memory was reached");
   return budget->state != BUDGET_LEFT;
+}
+
+bool budget_spend_ticks(Budget *budget) {
+  budget_count(budget, (uint64_t)1024 * TICK_WORK);
+  return budget_spent(budget);
+}
+
+double budget_clock(const Budget *budget) {
+  return budget->meter ? (double)budget->meter->work * 1e-9 : budget_now();
 }
 
 double budget_seconds_left(const Budget *budget) {

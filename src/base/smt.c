@@ -5,10 +5,12 @@
 #include <string.h>
 
 enum { OLD_SIMPLEX = 2 }; // a value of the option arith.solver
+enum { QUESTION_NANOSECONDS = 100000 };
 
 bool smt_open(Smt *smt) {
   static const char *const NAMES[] = {SMT_FUNCTIONS(DYNAMIC_NAME) NULL};
   smt->context = NULL;
+  smt->counted = 0;
   if (dynamic_load(DYNAMIC_Z3, NAMES, smt))
     return false;
   Z3_config config = smt->Z3_mk_config();
@@ -59,10 +61,6 @@ void smt_limit_work(const Smt *smt, Z3_solver solver, unsigned work) {
   set_option(smt, solver, "rlimit", OPTION_NUMBER, work);
 }
 
-void smt_limit_time(const Smt *smt, Z3_solver solver, unsigned milliseconds) {
-  set_option(smt, solver, "timeout", OPTION_NUMBER, milliseconds);
-}
-
 uint32_t smt_work_done(const Smt *smt, Z3_solver solver) {
   Z3_context context = smt->context;
   Z3_stats stats = smt->Z3_solver_get_statistics(context, solver);
@@ -76,6 +74,15 @@ uint32_t smt_work_done(const Smt *smt, Z3_solver solver) {
       work = smt->Z3_stats_get_uint_value(context, stats, i);
   smt->Z3_stats_dec_ref(context, stats);
   return work;
+}
+
+Z3_lbool smt_check(Smt *smt, Z3_solver solver, uint64_t *nanoseconds) {
+  Z3_lbool answer = smt->Z3_solver_check(smt->context, solver);
+  bool failed = smt->Z3_get_error_code(smt->context) != Z3_OK;
+  uint32_t work = smt_work_done(smt, solver);
+  *nanoseconds = QUESTION_NANOSECONDS + (uint64_t)(work - smt->counted) * SMT_STEP_NANOSECONDS;
+  smt->counted = work;
+  return failed ? Z3_L_UNDEF : answer;
 }
 
 Z3_model smt_model(const Smt *smt, Z3_solver solver) {

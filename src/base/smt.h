@@ -40,9 +40,13 @@
   F(Z3_mk_bvult) F(Z3_mk_bvule) F(Z3_mk_bvslt) F(Z3_mk_bvsle)
 // clang-format on
 
+// What one of Z3's steps typically takes.
+enum { SMT_STEP_NANOSECONDS = 300 };
+
 typedef struct Smt {
   SMT_FUNCTIONS(DYNAMIC_FIELD)
   Z3_context context; // NULL if Z3 could not be loaded
+  uint32_t counted;   // the work that smt_check has told of
 } Smt;
 
 // False if Z3 cannot be loaded. A call that fails later only sets Z3's error code.
@@ -56,13 +60,15 @@ Z3_solver smt_solver(const Smt *smt, const char *logic);
 // Chooses Z3's older simplex for arithmetic.
 void smt_use_old_simplex(const Smt *smt, Z3_solver solver);
 
-// Limits for each question, past which it is undecided. Setting one costs as much as a small
-// question. Work is Z3's own count of its steps, which is the same in every run: so a limit on work
-// keeps answers repeatable, and one on time is for the deadline of the run.
+// A limit for each question, past which it is undecided. Setting it costs as much as a small
+// question. Work is Z3's own count of its steps, which unlike time is the same in every run.
 void smt_limit_work(const Smt *smt, Z3_solver solver, unsigned work);
-void smt_limit_time(const Smt *smt, Z3_solver solver, unsigned milliseconds);
 // The work of all the context's solvers so far. It wraps around, so use differences.
 uint32_t smt_work_done(const Smt *smt, Z3_solver solver);
+
+// Asks the question. `*nanoseconds` gets what that and the terms made since the last one typically
+// cost, for budget_count.
+Z3_lbool smt_check(Smt *smt, Z3_solver solver, uint64_t *nanoseconds);
 
 // The solution that the last question found, or NULL. Release it with Z3_model_dec_ref.
 Z3_model smt_model(const Smt *smt, Z3_solver solver);

@@ -4,6 +4,7 @@
 // the floating-point unit; that is undone at once, as polyhedra use exact integers only. One
 // operation can take exponential time, so each gets a fixed amount of work, counted by PPL and thus
 // the same in every run. A polyhedron whose operation runs out becomes the whole space.
+#include "domains/domain.h"
 #include "domains/shape.h"
 
 #ifdef HEDDLE_WITH_PPL
@@ -13,7 +14,7 @@
 #include <ppl_c.h>
 #include <pthread.h>
 
-enum { MAX_DIMENSIONS = 24, WORK_LIMIT = 20000000 };
+enum { MAX_DIMENSIONS = 24, WORK_LIMIT = 20000000, WEIGHT_NANOSECONDS = 4 };
 // Constraints with larger factors are not reported.
 #define MAX_FACTOR_BITS 40U
 
@@ -33,6 +34,11 @@ typedef struct Session {
 
 // NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): it guards PPL's own globals
 static pthread_mutex_t ppl_lock = PTHREAD_MUTEX_INITIALIZER;
+
+// PPL's count of its work, Weightwatch_Traits::weight. Its C interface can limit that, but not read
+// it. NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): it is PPL's
+extern unsigned long long
+    ppl_weight __asm__("_ZN23Parma_Polyhedra_Library18Weightwatch_Traits6weightE");
 
 static void start_ppl(void) {
   int rounding = fegetround();
@@ -415,8 +421,17 @@ const ShapeKind *shape_polyhedra(void) {
   return &POLYHEDRA;
 }
 
+uint64_t domain_polyhedra_work(void) {
+  pthread_mutex_lock(&ppl_lock);
+  uint64_t work = ppl_weight;
+  pthread_mutex_unlock(&ppl_lock);
+  return work * WEIGHT_NANOSECONDS;
+}
+
 #else
 
 const ShapeKind *shape_polyhedra(void) { return NULL; }
+
+uint64_t domain_polyhedra_work(void) { return 0; }
 
 #endif

@@ -36,7 +36,8 @@ typedef struct Question {
 static bool ask(Question *q, void (*work)(void *question)) {
   q->bench = (Bench){.factors = &q->sets->factors};
   q->sets->ids.count = 0;
-  return !budget_spent(q->sets->budget) && diagram_try(q->sets->factors.diagrams, work, q);
+  return !budget_spent(q->sets->budget) &&
+         diagram_try(q->sets->factors.diagrams, q->sets->budget, work, q);
 }
 
 static void answer_with(Question *q, Diagram set) {

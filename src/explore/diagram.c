@@ -19,6 +19,8 @@ enum {
   LARGEST_GROWTH = 1 << 21,
   LEAST_FREE_PERCENT = 50,
   NODES_PER_ATTEMPT = 400000,
+  ATTEMPT_NANOSECONDS = 10000,
+  NODE_NANOSECONDS = 400,
 };
 
 struct Diagrams {
@@ -107,9 +109,11 @@ static bool run(Diagrams *d, void (*work)(void *context), void *context) {
   return true;
 }
 
-bool diagram_try(Diagrams *d, void (*work)(void *context), void *context) {
-  d->node_limit = nodes_made() + NODES_PER_ATTEMPT;
+bool diagram_try(Diagrams *d, const Budget *budget, void (*work)(void *context), void *context) {
+  long before = nodes_made();
+  d->node_limit = before + NODES_PER_ATTEMPT;
   bool done = run(d, work, context);
+  budget_count(budget, ATTEMPT_NANOSECONDS + (uint64_t)(nodes_made() - before) * NODE_NANOSECONDS);
   d->node_limit = 0;
   while (d->held.count)
     bdd_delref(VEC_POP(d->held));

@@ -9,6 +9,8 @@
 #ifndef HEDDLE_EXPLORE_DIAGRAM_H
 #define HEDDLE_EXPLORE_DIAGRAM_H
 
+#include "base/budget.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -26,7 +28,8 @@ Diagrams *diagrams_open(void);
 void diagrams_close(Diagrams *d);
 
 // Runs `work`. False if it was abandoned: it is then left by a jump, so it must own no memory.
-bool diagram_try(Diagrams *d, void (*work)(void *context), void *context);
+// What it took is counted in `budget`.
+bool diagram_try(Diagrams *d, const Budget *budget, void (*work)(void *context), void *context);
 _Noreturn void diagram_abandon(Diagrams *d);
 // Makes it last until the diagrams are closed.
 void diagram_keep(Diagram a);

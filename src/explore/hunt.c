@@ -8,6 +8,7 @@
 
 #include "explore/inputs.h"
 #include "explore/scheduler.h"
+#include "machine/bitvec.h"
 #include "machine/path.h"
 
 enum {
@@ -23,7 +24,8 @@ enum {
   EAGER_RUNS = 16,         // in which conflicts are learned; afterwards, in one run of eight
   SYMBOLIC_AFTER = 200000, // operations
   COST_OF_DECISION = 100,  // in operations
-
+  EFFORT_BETWEEN_POLLS = 4096,
+  EFFORT_NANOSECONDS = 90,
 };
 
 struct Hunt {
@@ -42,6 +44,7 @@ struct Hunt {
   IdVec sites;     // the contended ones
   uint64_t classes_seen;
   uint64_t runs, effort, symbolic_effort, scale_effort[SCALES + 1];
+  uint64_t counted;           // the effort of which the budget knows
   uint32_t turns[SCALES + 1]; // of the latest run
   bool has_inputs, crowded, learning, insisting, chose;
 };
@@ -276,7 +279,13 @@ static void follow_guide(Hunt *hunt) {
 }
 
 static bool may_go_on(Hunt *hunt) {
-  return !hunt->session->settled && !budget_tick(hunt->session->job->budget);
+  Budget *budget = hunt->session->job->budget;
+  if (hunt->effort - hunt->counted >= EFFORT_BETWEEN_POLLS) {
+    budget_count(budget, (hunt->effort - hunt->counted) * EFFORT_NANOSECONDS);
+    hunt->counted = hunt->effort;
+    budget_spent(budget);
+  }
+  return !hunt->session->settled && budget->state == BUDGET_LEFT;
 }
 
 static uint64_t run_length(unsigned scale) { return (uint64_t)SHORTEST_RUN << 3 * scale; }
@@ -372,10 +381,11 @@ static void run_symbolically(Hunt *hunt) {
   if (!hunt->symbolic)
     hunt->symbolic = new_machine(hunt, PATH_DOMAIN.create(hunt->syms, hunt->session->job->budget));
   const Constraints *path = hunt->symbolic->config.constraints;
-  uint64_t start = hunt->effort, solving = path_effort(path);
+  uint64_t start = hunt->effort, solving = path_effort(path), queries = path_z3_queries(path);
   hunt->machine = hunt->symbolic;
   run(hunt, random_below(&hunt->random, 4) ? 1 : 2);
   hunt->effort += path_effort(path) - solving;
+  hunt->counted += (path_z3_queries(path) - queries) * BITVEC_QUERY_EFFORT;
   hunt->symbolic_effort += hunt->effort - start;
 }
 

@@ -3,6 +3,7 @@
 // complete only if what they learned, put together, changes nothing for any of them.
 #include "explore/round.h"
 
+#include "machine/bitvec.h"
 #include "machine/path.h"
 
 // Until it has this many states a round stays on one thread, which is cheaper for small programs.
@@ -140,6 +141,14 @@ static bool is_interrupted(const Round *round, Expander *e) {
   return e->session->settled || budget_spent(&e->budget);
 }
 
+// In nanoseconds, short of Z3's work, which is counted where it is done.
+static uint64_t own_work(const Expander *e) {
+  enum { EFFORT_NANOSECONDS = 80 };
+  const Constraints *constraints = e->machine->config.constraints;
+  uint64_t queries = constraints->domain == &PATH_DOMAIN ? path_z3_queries(constraints) : 0;
+  return (e->effort - MIN(e->effort, queries * BITVEC_QUERY_EFFORT)) * EFFORT_NANOSECONDS;
+}
+
 typedef struct Work {
   Round *round;
   Expander *expander;
@@ -152,13 +161,17 @@ static void *work(void *argument) {
   const Work *w = argument;
   Round *round = w->round;
   Expander *e = w->expander;
-  uint64_t start = e->effort, next_poll = 0;
+  uint64_t start = e->effort, counted = own_work(e), next_poll = 0;
   while (!atomic_load_explicit(&round->stopping, memory_order_relaxed) &&
          (e->waitlist.count || get_work(round, e))) {
     expander_expand(e, waitlist_pop(&e->waitlist));
     bool polls = e->effort >= next_poll;
-    if (polls)
+    if (polls) {
       next_poll = e->effort + EFFORT_BETWEEN_POLLS;
+      uint64_t done = MAX(own_work(e), counted);
+      budget_count(&e->budget, done - counted);
+      counted = done;
+    }
     if (e->effort - start >= w->effort || e->state_count >= w->states || is_misinformed(round, e) ||
         e->budget.state || (polls && is_interrupted(round, e)))
       stop_all(round);

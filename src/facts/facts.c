@@ -16,6 +16,9 @@ enum {
   NODE_LIMIT = 120000,
 };
 
+// What the passes that poll no budget typically take for a node.
+enum { ATTEMPT_NANOSECONDS = 500, LOWERING_NANOSECONDS = 3000 };
+
 typedef struct Builder {
   const Job *job;
   Outlines outlines;
@@ -103,6 +106,7 @@ static bool attempt(Builder *b) {
     b->level++;
     return false;
   }
+  budget_count(job->budget, (uint64_t)b->facts->nodes.count * ATTEMPT_NANOSECONDS);
   graph_take_shortcuts(b->facts);
   graph_arrange(b->facts);
   b->points_to = points_to_solve(b->facts, job->budget);
@@ -182,6 +186,7 @@ Facts *facts_build(const Job *job) {
   if (b.facts) {
     announce_assumptions(&b);
     announce_locks_given_away(&b);
+    budget_count(job->budget, (uint64_t)b.facts->nodes.count * LOWERING_NANOSECONDS);
     lower(b.facts, b.points_to, job->settings->invariants);
     results_count(job->results, COUNTER_GRAPH_THREADS, b.facts->threads.count);
     results_count(job->results, COUNTER_GRAPH_NODES, b.facts->nodes.count);

@@ -93,7 +93,7 @@ static void publish(Session *s) {
   VEC_EACH (assertion, s->unannounced)
     results_prove(s->job->results, ENGINE_MODULAR, CHECK_ASSERT, *assertion);
   s->unannounced.count = 0;
-  s->next_flush = budget_now() + FLUSH_SECONDS;
+  s->next_flush = budget_clock(s->job->budget) + FLUSH_SECONDS;
 }
 
 // Gives the assertions their keys in the cone's graphs, and acts on what is stored under those.
@@ -320,7 +320,7 @@ static void prove_by_parts(Session *s) {
         !budget_spent(s->job->budget))
       analyse_part(s, groups[i], &ranges[i]);
     ranges_free(&ranges[i]);
-    if (budget_now() > s->next_flush)
+    if (budget_clock(s->job->budget) > s->next_flush)
       publish(s);
   }
   publish(s);

@@ -11,6 +11,9 @@
 typedef enum BitvecAnswer { BITVEC_SAT, BITVEC_UNSAT, BITVEC_UNKNOWN } BitvecAnswer;
 
 // Zero it and set `syms` and `budget`. It serves one thread.
+// What a question to Z3 adds to Bitvec.effort. The budget is told what it really took.
+enum { BITVEC_QUERY_EFFORT = 50000 };
+
 typedef struct Bitvec {
   Syms *syms;
   Budget *budget;

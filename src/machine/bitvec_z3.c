@@ -7,8 +7,8 @@
 // Z3's own measure of work, which unlike time does not depend on the load of the machine.
 enum { QUICK_WORK = 100000, MOST_WORK = 20000000, QUERIES_PER_CONTEXT = 2000 };
 
-// What a question typically costs, for Bitvec.effort.
-enum { QUICK_EFFORT = 50000, THOROUGH_EFFORT = 1000000 };
+// What it adds to Bitvec.effort if a question needs the thorough solver.
+enum { THOROUGH_EFFORT = 1000000 };
 
 typedef struct BitvecZ3 {
   Smt smt;
@@ -93,12 +93,16 @@ static BitvecZ3 *open_z3(void) {
   return z;
 }
 
-static BitvecAnswer check(BitvecZ3 *z, Z3_solver solver, const Syms *syms, const IdVec *conditions,
+static BitvecAnswer check(const Bitvec *owner, Z3_solver solver, const IdVec *conditions,
                           SymModel *model) {
+  BitvecZ3 *z = owner->z3;
+  const Syms *syms = owner->syms;
   const Smt *smt = &z->smt;
   VEC_EACH (condition, *conditions)
     smt->Z3_solver_assert(z->smt.context, solver, is_set(z, translate(z, syms, *condition)));
-  Z3_lbool answer = smt->Z3_solver_check(z->smt.context, solver);
+  uint64_t nanoseconds;
+  Z3_lbool answer = smt_check(&z->smt, solver, &nanoseconds);
+  budget_count(owner->budget, nanoseconds);
   if (answer != Z3_L_TRUE)
     return answer == Z3_L_FALSE ? BITVEC_UNSAT : BITVEC_UNKNOWN;
   Z3_model found = smt_model(smt, solver);
@@ -125,16 +129,16 @@ BitvecAnswer bitvec_ask_z3(Bitvec *solver, const IdVec *conditions, SymModel *mo
   BitvecZ3 *z = solver->z3;
   if (!z->smt.context)
     return BITVEC_UNKNOWN;
-  solver->effort += QUICK_EFFORT;
+  solver->effort += BITVEC_QUERY_EFFORT;
   z->smt.Z3_solver_push(z->smt.context, z->quick);
-  BitvecAnswer answer = check(z, z->quick, solver->syms, conditions, model);
+  BitvecAnswer answer = check(solver, z->quick, conditions, model);
   z->smt.Z3_solver_pop(z->smt.context, z->quick, 1);
   if (answer != BITVEC_UNKNOWN)
     return answer;
   solver->effort += THOROUGH_EFFORT;
   Z3_solver thorough = smt_solver(&z->smt, "QF_BV");
   smt_limit_work(&z->smt, thorough, MOST_WORK);
-  answer = check(z, thorough, solver->syms, conditions, model);
+  answer = check(solver, thorough, conditions, model);
   z->smt.Z3_solver_dec_ref(z->smt.context, thorough);
   return answer;
 }

@@ -5,6 +5,8 @@
 // The machine steps that may be spent on one plan.
 enum { EFFORT = 500000 };
 
+enum { STEP_NANOSECONDS = 250 };
+
 typedef struct Shortener {
   PlanRunner *runner;
   Plan *best;
@@ -12,6 +14,7 @@ typedef struct Shortener {
   Budget *budget;
   uint64_t last_step; // of the runner, at which to give up
   Plan trial, taken;
+  uint64_t counted; // the steps of which the budget knows
 } Shortener;
 
 static uint32_t count_switches(const Plan *plan) {
@@ -22,6 +25,8 @@ static uint32_t count_switches(const Plan *plan) {
 }
 
 static bool may_go_on(Shortener *s) {
+  budget_count(s->budget, (s->runner->steps - s->counted) * STEP_NANOSECONDS);
+  s->counted = s->runner->steps;
   return s->runner->steps < s->last_step && !budget_spent(s->budget);
 }
 
@@ -97,7 +102,7 @@ static bool improve_stretch(Shortener *s, uint32_t start, uint32_t end) {
 }
 
 void plan_shorten(PlanRunner *runner, Plan *plan, const PlanTarget *target, Budget *budget) {
-  Shortener s = {runner, plan, target, budget, runner->steps + EFFORT, {0}, {0}};
+  Shortener s = {runner, plan, target, budget, runner->steps + EFFORT, {0}, {0}, runner->steps};
   uint32_t labels = 1;
   VEC_EACH (step, *plan)
     labels = MAX(labels, step->thread + 1);

@@ -11,7 +11,8 @@
 #include "modular/visible.h"
 
 enum {
-  POLL_WORK = 1 << 16, // between looks at the clock
+  WORK_NANOSECONDS = 35, // what a unit typically takes, besides what polyhedra count
+  POLL_WORK = 1 << 16,   // between looks at the clock
   // A round costs so much for a thread with more nodes than this that widening starts sooner.
   LONG_THREAD = 2000,
 };
@@ -117,6 +118,7 @@ void analysis_init(Analysis *analysis, const Facts *facts, const AnalysisStrateg
     analysis->cells[cell].stored = interval_empty(domain_var_width(transfer_cell(facts, cell)));
   for (ThreadId thread = 0; thread < facts->threads.count; thread++)
     analysis->threads[thread].next_twin = NO_ID;
+  analysis->counted = domain_polyhedra_work();
   locks_init(analysis);
   if (strategy->partitions > 1) {
     choose_split_cells(analysis);
@@ -127,7 +129,14 @@ void analysis_init(Analysis *analysis, const Facts *facts, const AnalysisStrateg
   start_first_thread(analysis);
 }
 
+static void count_work(Analysis *analysis) {
+  uint64_t total = analysis_work(analysis) * WORK_NANOSECONDS + domain_polyhedra_work();
+  budget_count(&analysis->budget, total - analysis->counted);
+  analysis->counted = total;
+}
+
 void analysis_free(Analysis *analysis) {
+  count_work(analysis);
   locks_free(analysis);
   for (ThreadId thread = 0; thread < analysis->facts->threads.count; thread++) {
     partitions_free(&analysis->partitioner, &analysis->threads[thread].entry);
@@ -161,6 +170,7 @@ bool analysis_spend(Analysis *analysis, uint64_t work) {
     analysis->budget.state = BUDGET_CANCELLED;
   if (analysis_work(analysis) < analysis->next_poll)
     return analysis->budget.state != BUDGET_LEFT;
+  count_work(analysis);
   analysis->next_poll = analysis_work(analysis) + POLL_WORK;
   return budget_spent(&analysis->budget);
 }

@@ -92,6 +92,7 @@ struct Analysis {
   const Observer *observer; // during the recheck; else NULL
   bool changed;             // the interference grew in this round
   uint64_t work, next_poll, rounds;
+  uint64_t counted; // nanoseconds, of which the budget knows
 };
 
 typedef enum AnalysisStatus {

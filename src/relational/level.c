@@ -1,19 +1,13 @@
 // When an attempt stops.
 //
 // Work is counted, so that a run does not depend on the machine's load. Single operations on
-// polyhedra can take very long, though, so processor time is limited too.
+// polyhedra can take very long, though, so what the library counts for them is limited too.
 #include "relational/level.h"
 
-#include <time.h>
-
 enum { WORK_BETWEEN_CHECKS = 256 };
-#define MAX_SECONDS_PER_WORK 1e-5
-
-static double cpu_seconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
+// In nanoseconds, for a unit of work: what it typically takes, what it takes with polyhedra besides
+// the library's count, and the most that the library may count for it on average.
+enum { TYPICAL_COST = 2000, COST_WITH_POLYHEDRA = 800, MOST_LIBRARY_COST = 10000 };
 
 static uint64_t cost_of_operation(const Attempt *attempt) {
   return attempt->level->domain == DOMAIN_POLYHEDRA ? 16 : attempt->level->memos ? 2 : 1;
@@ -21,15 +15,26 @@ static uint64_t cost_of_operation(const Attempt *attempt) {
 
 void attempt_allow(Attempt *attempt, uint64_t work) {
   attempt->max_work = attempt->work + work;
-  attempt->max_cpu_seconds = cpu_seconds() + MAX_SECONDS_PER_WORK * (double)work;
+  attempt->library_work = domain_polyhedra_work();
+  attempt->max_library_work = (double)attempt->library_work + MOST_LIBRARY_COST * (double)work;
+}
+
+static void count_work(Attempt *attempt) {
+  uint64_t cost = attempt->level->domain == DOMAIN_POLYHEDRA ? COST_WITH_POLYHEDRA : TYPICAL_COST;
+  uint64_t library_work = domain_polyhedra_work();
+  budget_count(attempt->budget, (attempt->work - attempt->counted) * cost);
+  budget_count(attempt->budget, library_work - attempt->library_work);
+  attempt->counted = attempt->work;
+  attempt->library_work = library_work;
 }
 
 bool attempt_spend(Attempt *attempt, uint64_t work) {
   attempt->work += work * cost_of_operation(attempt);
-  if (attempt->status == ATTEMPT_RUNNING && attempt->work >= attempt->next_check) {
-    attempt->next_check = attempt->work + WORK_BETWEEN_CHECKS;
+  if (attempt->status == ATTEMPT_RUNNING &&
+      attempt->work >= attempt->counted + WORK_BETWEEN_CHECKS) {
+    count_work(attempt);
     if (attempt->work > attempt->max_work || budget_spent(attempt->budget) ||
-        cpu_seconds() > attempt->max_cpu_seconds)
+        (double)attempt->library_work > attempt->max_library_work)
       attempt->status = ATTEMPT_TOO_LONG;
   }
   return attempt->status == ATTEMPT_RUNNING;

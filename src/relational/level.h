@@ -51,8 +51,9 @@ typedef struct Attempt {
   const Domain *domain;
   Budget *budget;
   uint64_t work, max_work; // in operations of the domain
-  uint64_t next_check;
-  double max_cpu_seconds;
+  uint64_t counted;        // the work of which the budget knows
+  uint64_t library_work;   // domain_polyhedra_work() at that time
+  double max_library_work;
   Watcher watcher;
   bool persistent;        // go on even if nothing can be proved
   bool *unrefuted;        // by assertion: wanted, and no failure has been met

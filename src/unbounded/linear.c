@@ -3,7 +3,8 @@
 
 #include "base/smt.h"
 
-#define WORK_PER_SECOND 1e8
+// Of Z3, for one question. It may take the spare ones beyond its turn.
+enum { FEWEST_STEPS = 3000, SPARE_STEPS = 150000, MOST_STEPS = 1 << 30 };
 
 struct Linear {
   Smt z3;
@@ -11,8 +12,8 @@ struct Linear {
   Z3_solver solver;
   Z3_model model;
   Z3_sort sort;
-  unsigned timeout; // milliseconds, as last set
-  Map numbers;      // from a variable to its place in `variables`
+  unsigned limit; // on Z3's steps, as last set
+  Map numbers;    // from a variable to its place in `variables`
   VEC(Z3_ast) variables, formulas, operands;
   uint32_t outer_variables, outer_formulas;
 };
@@ -139,17 +140,16 @@ LinearAnswer linear_solve(Linear *linear) {
   drop_model(linear);
   if (budget_spent(effort->budget) || effort_pauses(effort))
     return LINEAR_UNKNOWN;
-  double seconds = MIN((double)(effort->quota - effort->work) / WORK_PER_SECOND,
-                       budget_seconds_left(effort->budget));
-  unsigned timeout = (unsigned)MIN(seconds * 1000 + 1, 1e9);
+  uint64_t steps = (effort->quota - effort->work) / (SMT_STEP_NANOSECONDS / EFFORT_NANOSECONDS);
+  unsigned limit = (unsigned)MIN(steps + FEWEST_STEPS, MOST_STEPS);
   // Setting an option costs as much as a small query.
-  if (timeout > linear->timeout || timeout + 50 < linear->timeout)
-    smt_limit_time(&linear->z3, linear->solver, linear->timeout = timeout);
-  double start = budget_now();
-  Z3_lbool answer = linear->z3.Z3_solver_check(linear->z3.context, linear->solver);
-  effort->work += (uint64_t)((budget_now() - start) * WORK_PER_SECOND);
+  if (limit > linear->limit || limit + SPARE_STEPS < linear->limit)
+    smt_limit_work(&linear->z3, linear->solver, linear->limit = limit);
+  uint64_t nanoseconds;
+  Z3_lbool answer = smt_check(&linear->z3, linear->solver, &nanoseconds);
+  effort->work += nanoseconds / EFFORT_NANOSECONDS;
   effort->counts[COUNTER_NET_SOLVER_CALLS]++;
-  if (answer == Z3_L_UNDEF || linear->z3.Z3_get_error_code(linear->z3.context) != Z3_OK)
+  if (answer == Z3_L_UNDEF)
     return LINEAR_UNKNOWN;
   return answer == Z3_L_TRUE ? LINEAR_SOLVABLE : LINEAR_UNSOLVABLE;
 }

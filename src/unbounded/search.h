@@ -12,11 +12,13 @@ typedef enum CoverAnswer {
   COVER_EXHAUSTED, // the step has nothing more to try
 } CoverAnswer;
 
-// Work is measured in units of roughly ten nanoseconds, so that turns do not depend on the clock.
+// Work is counted in units that take roughly this long, so that turns do not depend on the clock.
+enum { EFFORT_NANOSECONDS = 15 };
+
 typedef struct Effort {
   Budget *budget;
   uint64_t work, quota;
-  uint64_t next_poll;
+  uint64_t next_poll, counted;    // the work of which the budget knows
   uint64_t counts[COUNTER_COUNT]; // for --stats
 } Effort;
 
@@ -29,6 +31,8 @@ static inline void effort_allow(Effort *effort, uint64_t quota) {
 static inline bool effort_spent(Effort *effort) {
   if (effort->work < effort->next_poll)
     return effort->budget->state != BUDGET_LEFT;
+  budget_count(effort->budget, (effort->work - effort->counted) * EFFORT_NANOSECONDS);
+  effort->counted = effort->work;
   effort->next_poll = effort->work + 100000;
   return budget_spent(effort->budget);
 }

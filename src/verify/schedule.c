@@ -1,9 +1,12 @@
 // The loop that runs the workers.
 //
 // As many workers run as there are cores. When there are more, they take turns in rounds, of which
-// the first is very short and the later ones grow longer. Turns are measured in processor
-// time, so a busy machine changes little about who answers first. A worker starts at its first
+// the first is very short and the later ones grow longer. A worker starts at its first
 // turn and so sees all that was settled until then.
+//
+// With several cores, turns are measured in processor time. With one, workers are paced (see
+// verify/worker.h): one of them takes a step at a time, and all is decided between steps, by
+// counted work. So the run repeats exactly, unless a limit is reached or a worker stalls.
 #include "verify/schedule.h"
 
 #include "verify/goals.h"
@@ -11,14 +14,9 @@
 #include "verify/worker.h"
 
 #include <errno.h>
+#include <math.h>
 #include <sched.h>
 #include <string.h>
-
-// Turns grow to this many times their first length. Longer ones would be unfair near a deadline.
-enum { MOST_GROWTH = 3 };
-// The modular engine's turns are this many times as long until it has listed the possible races.
-// For a large program that list is most of the report, and there is none of it before the end.
-static const double SUSPECTS_FAVOUR = 4;
 
 static const double POLL_SECONDS = 0.01;
 static const double PROGRESS_SECONDS = 0.2;
@@ -26,13 +24,12 @@ static const double PROGRESS_SECONDS = 0.2;
 static const double HEAD_START_SECONDS = 0.03;
 // How long a worker that was asked to stop has for its last words.
 static const double LEAVING_SECONDS = 0.3;
-// Processor time for further races, deadlocks and faults once something is violated, and for faults
-// once all else is settled. An engine that the user named, and the modular engine, which lists the
-// suspects, get the long grace. A run that was slow so far gets that share of its time on top.
-static const double VIOLATION_GRACE_SECONDS = 0.05, FAULT_GRACE_SECONDS = 0.2;
-static const double LONG_GRACE_SECONDS = 2, GRACE_SHARE = 0.25;
-#ifdef __SANITIZE_ADDRESS__
-static const double SLOWDOWN = 5; // so that such a build gives the same reports
+// For this much processor time, a paced worker may count no work before its turn is taken away.
+static const double STALL_SECONDS = 0.5;
+// The length of a paced worker's steps during a grace.
+static const double GRACE_STEP_SECONDS = 0.005;
+#if defined __SANITIZE_ADDRESS__ || defined __SANITIZE_THREAD__
+static const double SLOWDOWN = 5; // of processor time, so that such a build gives like reports
 #else
 static const double SLOWDOWN = 1;
 #endif
@@ -46,8 +43,9 @@ typedef struct Schedule {
   bool has_twin;
   VEC(Worker) workers;
   uint32_t cores;
+  bool paced;
   Engine *absolute_prover; // by goal: the engine that proved it knowing of no violation, if any
-  double grace_start;      // in processor seconds of all workers; negative before the grace
+  double grace_start;      // in Worker.used of all workers; negative before the grace
   bool violated;           // something that the user does not know of
   bool out_of_budget;
   double next_progress, next_memory_check;
@@ -67,6 +65,16 @@ static bool has_process(const Worker *worker) { return worker->process.id != 0; 
 
 // Whether it has had, or is to have, turns that are not over.
 static bool is_active(const Worker *worker) { return worker->state < WORKER_LEAVING; }
+
+// Whether a paced worker is in the middle of a step. What it has said so far is a matter of timing,
+// so nothing may be decided by it.
+static bool is_mid_step(const Schedule *schedule) {
+  VEC_EACH (worker, schedule->workers)
+    if (worker->pace &&
+        (worker->state == WORKER_LEAVING || (worker->state == WORKER_RUNNING && !worker->waits)))
+      return true;
+  return false;
+}
 
 static void warn(const Schedule *schedule, const char *text) {
   if (schedule->policy->warn)
@@ -146,7 +154,7 @@ static bool listen_to(Schedule *schedule, Worker *worker) {
 static void end(Schedule *schedule, Worker *worker, const char *reason) {
   if (has_process(worker)) {
     listen_to(schedule, worker);
-    process_end(&worker->process);
+    worker_end(worker, schedule->job->budget);
   }
   if (reason)
     give_up_for(schedule, worker, reason);
@@ -157,6 +165,7 @@ static void ask_to_leave(Worker *worker) {
   process_ask_to_stop(&worker->process);
   worker->state = WORKER_LEAVING;
   worker->since = budget_now();
+  worker->marked_seconds = process_seconds(&worker->process);
 }
 
 // Ends a worker that is no longer needed. If it has answered, the assumptions behind that answer
@@ -171,7 +180,7 @@ static void dismiss(Schedule *schedule, Worker *worker, const char *reason) {
 }
 
 static void bury(Schedule *schedule, Worker *worker) {
-  const char *cause = process_end(&worker->process), *reason = NULL;
+  const char *cause = worker_end(worker, schedule->job->budget), *reason = NULL;
   if (cause) {
     reason = arena_printf(&schedule->arena, "the engine stopped unexpectedly (%s)", cause);
     warn(schedule,
@@ -181,6 +190,16 @@ static void bury(Schedule *schedule, Worker *worker) {
   if (schedule->out_of_budget)
     reason = budget_reason(schedule->job->budget->state);
   end(schedule, worker, reason);
+}
+
+// Whether a worker that is leaving has had its time.
+static bool is_late(const Schedule *schedule, const Worker *worker) {
+  if (!worker->pace || schedule->out_of_budget)
+    return budget_now() > worker->since + LEAVING_SECONDS;
+  bool late = process_seconds(&worker->process) > worker->marked_seconds + SLOWDOWN * STALL_SECONDS;
+  if (late)
+    budget_upset(schedule->job->budget, "an engine was slow to stop");
+  return late;
 }
 
 static void listen_to_all(Schedule *schedule) {
@@ -193,16 +212,16 @@ static void listen_to_all(Schedule *schedule) {
   VEC_EACH (worker, schedule->workers) {
     if (!has_process(worker))
       continue;
-    double used = process_seconds(&worker->process);
-    worker->used = MAX(worker->used, used);
+    if (!worker->pace) {
+      double used = process_seconds(&worker->process) / SLOWDOWN;
+      worker->used = MAX(worker->used, used);
+    }
     if (!listen_to(schedule, worker))
       bury(schedule, worker);
-    else if (worker->state == WORKER_LEAVING && budget_now() > worker->since + LEAVING_SECONDS)
+    else if (worker->state == WORKER_LEAVING && is_late(schedule, worker))
       end(schedule, worker,
           schedule->out_of_budget ? budget_reason(schedule->job->budget->state) : NULL);
   }
-  if (schedule->has_twin)
-    weak_twin_update(&schedule->twin);
 }
 
 static bool owes_invariants(const Schedule *schedule, const Worker *worker) {
@@ -241,21 +260,18 @@ static void dismiss_the_needless(Schedule *schedule) {
   const char *haste = reason_for_haste(schedule);
   if (haste && schedule->grace_start < 0)
     schedule->grace_start = used;
-  double short_grace = schedule->violated ? VIOLATION_GRACE_SECONDS : FAULT_GRACE_SECONDS;
   bool enough = schedule->policy->first_violation && schedule->violated;
   VEC_EACH (worker, schedule->workers) {
-    if (!is_active(worker))
+    if (!is_active(worker) || is_mid_step(schedule)) // they leave one by one
       continue;
-    bool patient = schedule->job->settings->engine != ENGINE_AUTO ||
-                   (worker->strategy.engine == ENGINE_MODULAR && !worker->strategy.under_sc);
-    double grace = SLOWDOWN * (patient ? LONG_GRACE_SECONDS : short_grace);
     if (!is_useful(schedule, worker))
       dismiss(schedule, worker, NULL);
     else if (owes_invariants(schedule, worker))
       continue;
     else if (enough)
       dismiss(schedule, worker, "stopped early, since a violation was found");
-    else if (haste && used > schedule->grace_start * (1 + GRACE_SHARE) + grace)
+    else if (haste && used > strategy_grace_end(&worker->strategy, schedule->job->settings,
+                                                schedule->violated, schedule->grace_start))
       dismiss(schedule, worker, haste);
   }
 }
@@ -299,8 +315,18 @@ static void hold_memory(Schedule *schedule) {
     return;
   schedule->next_memory_check = budget_now() + POLL_SECONDS;
   Worker *largest = NULL;
-  if (memory_in_use(schedule, &largest) > limit && largest)
+  if (memory_in_use(schedule, &largest) > limit && largest) {
+    budget_upset(schedule->job->budget, budget_reason(BUDGET_MEMORY));
     end(schedule, largest, budget_reason(BUDGET_MEMORY));
+  }
+}
+
+// Where a paced worker's next step ends.
+static double step_end(const Schedule *schedule, const Worker *worker) {
+  if (worker->state == WORKER_LEAVING)
+    return INFINITY;
+  return schedule->grace_start < 0 ? worker->slice_end
+                                   : MIN(worker->slice_end, worker->used + GRACE_STEP_SECONDS);
 }
 
 static void start(Schedule *schedule, Worker *worker) {
@@ -317,33 +343,25 @@ static void start(Schedule *schedule, Worker *worker) {
     size_t used = memory_in_use(schedule, &largest), limit = job->budget->max_memory;
     budget.max_memory = (size_t)((double)(limit - MIN(used, limit)) * MEMORY_SHARE) + 1;
   }
-  if (!worker_start(worker, &(Job){job->program, &settings, &budget, results_of(schedule, worker)}))
+  if (!worker_start(worker, &(Job){job->program, &settings, &budget, results_of(schedule, worker)},
+                    schedule->paced, step_end(schedule, worker)))
     end(schedule, worker,
         arena_printf(&schedule->arena, "the engine could not be started: %s", strerror(errno)));
 }
 
-static bool owes_suspects(const Schedule *schedule, const Worker *worker) {
-  const Results *results = schedule->job->results;
-  return worker->strategy.engine == ENGINE_MODULAR && !worker->strategy.under_sc &&
-         results_check_open(results, CHECK_RACE) && !results->counts[COUNTER_SUSPECT_OBJECTS];
-}
-
 static void begin_turn(Schedule *schedule, Worker *worker) {
-  WorkerState before = worker->state;
+  worker->slice_end += strategy_turn(&worker->strategy, worker->round++, schedule->job->results);
+  if (worker->used >= worker->slice_end) // it has overrun an earlier turn by that much
+    return;
   worker->state = WORKER_RUNNING;
-  double slice = worker->round ? worker->strategy.slice * MIN(worker->round, MOST_GROWTH)
-                               : worker->strategy.opening;
-  if (worker->round && owes_suspects(schedule, worker))
-    slice *= SUSPECTS_FAVOUR;
-  worker->slice_end = worker->used + SLOWDOWN * slice;
-  worker->round++;
-  if (before == WORKER_WAITING)
-    start(schedule, worker);
-  else
+  if (has_process(worker))
     process_resume(&worker->process);
+  else
+    start(schedule, worker);
 }
 
-static void take_turns(Schedule *schedule) {
+// True if it has begun a turn.
+static bool pass_turn(Schedule *schedule) {
   uint32_t running = 0;
   bool head_start = false;
   Worker *next = NULL;
@@ -359,8 +377,41 @@ static void take_turns(Schedule *schedule) {
       next = worker;
     }
   }
-  if (next && running < schedule->cores && !(head_start && next->state == WORKER_WAITING))
-    begin_turn(schedule, next);
+  if (!next || running >= schedule->cores || (head_start && next->state == WORKER_WAITING))
+    return false;
+  begin_turn(schedule, next);
+  return true;
+}
+
+// Whether anything but the worker itself has to wait for the end of its step.
+static bool is_in_the_way(Schedule *schedule, const Worker *worker) {
+  VEC_EACH (other, schedule->workers)
+    if (other != worker && is_active(other))
+      return true;
+  return schedule->violated || reason_for_haste(schedule) || !is_useful(schedule, worker);
+}
+
+// Takes the rest of the turn from a paced worker that counts no work. If it is in a long call, it
+// would have paid for that with its next turns anyway, so the report is seldom another for it.
+static void stop_the_stalled(Schedule *schedule) {
+  VEC_EACH (worker, schedule->workers) {
+    if (!worker->pace || worker->state != WORKER_RUNNING || worker->waits ||
+        !worker_is_stalled(worker, SLOWDOWN * STALL_SECONDS) || !is_in_the_way(schedule, worker))
+      continue;
+    budget_upset(schedule->job->budget, "a step of an engine took so long that the clock ended it");
+    process_pause(&worker->process);
+    worker->state = WORKER_PAUSED;
+    worker->used = MAX(worker->used, worker->slice_end);
+  }
+}
+
+static void take_turns(Schedule *schedule) {
+  while (!is_mid_step(schedule) && pass_turn(schedule))
+    continue;
+  VEC_EACH (worker, schedule->workers)
+    if (worker->waits && (worker->state == WORKER_LEAVING ||
+                          (worker->state == WORKER_RUNNING && !is_mid_step(schedule))))
+      worker_allow(worker, step_end(schedule, worker));
 }
 
 static void show_progress(Schedule *schedule) {
@@ -396,6 +447,9 @@ void schedule_run(const Job *job, const Plan *plan, const VerifyPolicy *policy) 
                        .absolute_prover = ALLOC(Engine, job->results->goals.count),
                        .grace_start = -1,
                        .next_progress = budget_now() + PROGRESS_SECONDS};
+  schedule.paced = schedule.cores == 1;
+  if (!schedule.paced)
+    budget_upset(job->budget, "several cores were used");
   VEC_EACH (strategy, *plan) {
     VEC_PUSH(schedule.workers, (Worker){.strategy = *strategy, .round = strategy->opening <= 0});
     schedule.has_twin |= strategy->under_sc;
@@ -406,13 +460,17 @@ void schedule_run(const Job *job, const Plan *plan, const VerifyPolicy *policy) 
   if (schedule.has_twin)
     weak_twin_init(&schedule.twin, job);
   while (!all_done(&schedule)) {
-    dismiss_the_needless(&schedule);
+    if (!is_mid_step(&schedule))
+      dismiss_the_needless(&schedule);
     if (!schedule.out_of_budget && budget_spent(job->budget))
       wind_up(&schedule);
     take_turns(&schedule);
     show_progress(&schedule);
     listen_to_all(&schedule);
     hold_memory(&schedule);
+    stop_the_stalled(&schedule);
+    if (schedule.has_twin && !is_mid_step(&schedule))
+      weak_twin_update(&schedule.twin);
   }
   if (schedule.has_twin) {
     weak_twin_update(&schedule.twin);

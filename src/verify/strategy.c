@@ -10,6 +10,17 @@
 #define ALL_CHECKS (CHECK_BIT(CHECK_COUNT) - 1)
 #define PROVABLE (ALL_CHECKS & ~CHECK_BIT(CHECK_FAULT))
 
+// Turns grow to this many times their first length. Longer ones would be unfair near a deadline.
+enum { MOST_GROWTH = 3 };
+// The modular engine's turns are this many times as long until it has listed the possible races.
+// For a large program that list is most of the report, and there is none of it before the end.
+static const double SUSPECTS_FAVOUR = 4;
+// The time for further races, deadlocks and faults once something is violated, and for faults
+// once all else is settled. An engine that the user named, and the modular engine, which lists the
+// suspects, get the long grace. A run that was slow so far gets that share of its time on top.
+static const double VIOLATION_GRACE_SECONDS = 0.05, FAULT_GRACE_SECONDS = 0.2;
+static const double LONG_GRACE_SECONDS = 2, GRACE_SHARE = 0.25;
+
 static const Strategy MODULAR = {.name = "modular",
                                  .engine = ENGINE_MODULAR,
                                  .run = modular_run,
@@ -108,6 +119,26 @@ Strategy strategy_for_net(const Net *net) {
   strategy.net = net;
   strategy.parallel = true;
   return strategy;
+}
+
+static bool lists_suspects(const Strategy *strategy) {
+  return strategy->engine == ENGINE_MODULAR && !strategy->under_sc;
+}
+
+double strategy_turn(const Strategy *strategy, uint32_t round, const Results *results) {
+  if (!round)
+    return strategy->opening;
+  bool owes_suspects = lists_suspects(strategy) && results_check_open(results, CHECK_RACE) &&
+                       !results->counts[COUNTER_SUSPECT_OBJECTS];
+  return strategy->slice * MIN(round, MOST_GROWTH) * (owes_suspects ? SUSPECTS_FAVOUR : 1);
+}
+
+double strategy_grace_end(const Strategy *strategy, const Settings *settings, bool violated,
+                          double start) {
+  double grace = violated ? VIOLATION_GRACE_SECONDS : FAULT_GRACE_SECONDS;
+  if (settings->engine != ENGINE_AUTO || lists_suspects(strategy))
+    grace = LONG_GRACE_SECONDS;
+  return start * (1 + GRACE_SHARE) + grace;
 }
 
 void strategy_run(const Strategy *strategy, const Job *job) {

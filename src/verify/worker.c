@@ -4,20 +4,51 @@
 #include "verify/goals.h"
 #include "verify/wire.h"
 
+#include <errno.h>
+#include <semaphore.h>
+#include <sys/mman.h>
+
+enum { MESSAGE_NEWS, MESSAGE_WAITING };
+
+// A stalled worker counts less than this share of the time that it takes.
+static const double STALLED_SHARE = 0.05;
+
+typedef struct Pace {
+  Meter meter; // first, so that its hook finds the rest
+  sem_t allowed;
+  Parent parent;
+} Pace;
+
 typedef struct Assignment {
   const Strategy *strategy;
   const Job *job;
+  Pace *pace;
+  const Parent *parent;
 } Assignment;
 
-static void send_news(void *parent, const News *news) {
+static bool is_verdict(const News *news) {
+  return news->kind == NEWS_FINDING && news->finding.verdict != VERDICT_UNKNOWN;
+}
+
+static void wait_for_step(Meter *meter) {
+  Pace *pace = (Pace *)meter;
+  process_send(&pace->parent, MESSAGE_WAITING, "", 0);
+  while (sem_wait(&pace->allowed) && errno == EINTR)
+    continue;
+}
+
+static void send_news(void *context, const News *news) {
+  const Assignment *assignment = context;
   Text bytes = {0};
   wire_write(&bytes, news);
-  process_send(parent, 0, bytes.bytes, bytes.length);
+  process_send(assignment->parent, MESSAGE_NEWS, bytes.bytes, bytes.length);
   text_free(&bytes);
+  if (assignment->pace && (is_verdict(news) || news->kind == NEWS_SUSPECTS_COMPLETE))
+    assignment->pace->meter.pause_at = 0;
 }
 
 static void work(void *context, const Parent *parent) {
-  const Assignment *assignment = context;
+  Assignment *assignment = context;
   Job job = *assignment->job;
   Settings settings = *job.settings;
   job.settings = &settings;
@@ -28,29 +59,91 @@ static void work(void *context, const Parent *parent) {
     for (uint32_t i = 0; i < goals_of_check(job.results, check); i++)
       results_goal(job.results, check, i)->open = false;
   }
-  Parent channel = *parent;
+  assignment->parent = parent;
   job.results->listener = send_news;
-  job.results->listener_context = &channel;
+  job.results->listener_context = assignment;
   job.budget->cancel = parent->stop;
+  if (assignment->pace) {
+    assignment->pace->parent = *parent;
+    job.budget->meter = &assignment->pace->meter;
+  }
   strategy_run(assignment->strategy, &job);
 }
 
-bool worker_start(Worker *worker, const Job *job) {
-  if (!process_start(&worker->process, work, &(Assignment){&worker->strategy, job}, false))
+static uint64_t nanoseconds(double seconds) {
+  return seconds < 1e9 ? (uint64_t)(seconds * 1e9) + 1 : UINT64_MAX;
+}
+
+static double work_done(const Worker *worker) { return (double)worker->pace->meter.work * 1e-9; }
+
+static Pace *pace_new(double until) {
+  Pace *pace = mmap(NULL, sizeof *pace, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (pace == MAP_FAILED)
+    return NULL;
+  pace->meter.pause = wait_for_step;
+  pace->meter.pause_at = nanoseconds(until);
+  sem_init(&pace->allowed, true, 0);
+  return pace;
+}
+
+static void pace_free(Worker *worker) {
+  if (worker->pace)
+    munmap(worker->pace, sizeof *worker->pace);
+  worker->pace = NULL;
+}
+
+bool worker_start(Worker *worker, const Job *job, bool paced, double until) {
+  if (paced && !(worker->pace = pace_new(until)))
     return false;
+  Assignment assignment = {&worker->strategy, job, .pace = worker->pace};
+  if (!process_start(&worker->process, work, &assignment, false)) {
+    pace_free(worker);
+    return false;
+  }
   for (Check check = CHECK_RACE; check < CHECK_COUNT; check++)
     worker->knows_violation[check] = results_verdict(job->results, check, 0) == VERDICT_VIOLATED;
-  worker->since = budget_now();
   return true;
+}
+
+void worker_allow(Worker *worker, double until) {
+  worker->waits = false;
+  worker->pace->meter.pause_at = nanoseconds(until);
+  sem_post(&worker->pace->allowed);
+}
+
+bool worker_is_stalled(Worker *worker, double seconds) {
+  double now = process_seconds(&worker->process), taken = now - worker->marked_seconds;
+  if (taken < seconds)
+    return false;
+  double counted = work_done(worker) - worker->marked_work;
+  worker->marked_seconds = now;
+  worker->marked_work += counted;
+  return counted < STALLED_SHARE * taken;
+}
+
+const char *worker_end(Worker *worker, const Budget *budget) {
+  const char *cause = process_end(&worker->process);
+  if (worker->pace) {
+    worker->used = MAX(worker->used, work_done(worker));
+    budget_upset(budget, worker->pace->meter.upset);
+  }
+  pace_free(worker);
+  worker->waits = false;
+  return cause;
 }
 
 bool worker_next(Worker *worker, News *news, Arena *arena) {
   Message message;
   if (!process_next(&worker->process, &message))
     return false;
+  if (message.kind == MESSAGE_WAITING) { // and so nothing follows
+    worker->waits = true;
+    worker->used = MAX(worker->used, work_done(worker));
+    return false;
+  }
   *news = wire_read(message.bytes, arena);
   const Finding *finding = &news->finding;
-  if (news->kind == NEWS_FINDING && finding->verdict != VERDICT_UNKNOWN) {
+  if (is_verdict(news)) {
     worker->answered = true;
     if (finding->verdict == VERDICT_VIOLATED && finding->check != CHECK_ASSERT)
       worker->knows_violation[finding->check] = true;

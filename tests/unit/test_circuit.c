@@ -54,7 +54,7 @@ static void narrow_words_are_exact_everywhere(void **state) {
   for (t.width = 1; t.width <= 4; t.width++)
     for (t.x = 0; t.x <= ir_mask(t.width); t.x++)
       for (t.y = 0; t.y <= ir_mask(t.width); t.y++)
-        assert_true(diagram_try(t.d, check_operations, &t));
+        assert_true(diagram_try(t.d, &(Budget){0}, check_operations, &t));
   diagrams_close(t.d);
 }
 
@@ -74,7 +74,7 @@ static void wide_words_are_exact_on_samples(void **state) {
     t.width = WIDTHS[round % COUNT_OF(WIDTHS)];
     t.x = some_value(&random, t.width);
     t.y = some_value(&random, t.width);
-    assert_true(diagram_try(t.d, check_operations, &t));
+    assert_true(diagram_try(t.d, &(Budget){0}, check_operations, &t));
   }
   diagrams_close(t.d);
 }
@@ -88,8 +88,8 @@ static void abandoned_work_harms_nothing(void **state) {
   (void)state;
   Trial t = {diagrams_open(), 5, true, 19, 7, DIAGRAM_TRUE};
   for (unsigned round = 0; round < 2; round++) {
-    assert_false(diagram_try(t.d, multiply_wide_words, t.d));
-    assert_true(diagram_try(t.d, check_operations, &t));
+    assert_false(diagram_try(t.d, &(Budget){0}, multiply_wide_words, t.d));
+    assert_true(diagram_try(t.d, &(Budget){0}, check_operations, &t));
   }
   diagrams_close(t.d);
 }

@@ -11,11 +11,14 @@
 
 #define ALL_CHECKS (CHECK_BIT(CHECK_COUNT) - 1)
 
+enum { MILLISECOND = 1000000 };
+
 // A program of two assertions, and all that a run on it needs.
 typedef struct Bench {
   IrProgram *program;
   Settings settings;
   Budget budget;
+  Meter meter;
   VerifyPolicy policy;
   Plan plan;
   Results results;
@@ -34,6 +37,7 @@ static int set_up(void **state) {
   VEC_PUSH(bench->program->assertions, (IrAssertion){{0, 20, 1}, "second"});
   bench->settings = settings_default();
   bench->settings.jobs = 1;
+  bench->budget.meter = &bench->meter;
   bench->policy = (VerifyPolicy){.warn = record_warning, .context = bench};
   return 0;
 }
@@ -130,7 +134,7 @@ static void spin(const Job *job) {
 
 static void work_until_stopped(const Job *job) {
   while (!budget_spent(job->budget))
-    continue;
+    budget_count(job->budget, MILLISECOND);
   results_give_up(job->results, ENGINE_EXPLORE, "covered half");
 }
 
@@ -142,9 +146,11 @@ static void eat_memory(const Job *job) {
   spin(job);
 }
 
-static void use_processor(double seconds) {
-  while (clock() < (clock_t)(seconds * CLOCKS_PER_SEC))
-    continue;
+// False if the budget ends first.
+static bool count_work(const Job *job, unsigned milliseconds) {
+  for (; milliseconds && !budget_spent(job->budget); milliseconds--)
+    budget_count(job->budget, MILLISECOND);
+  return !milliseconds;
 }
 
 static void news_arrives_whole(void **state) {
@@ -182,6 +188,96 @@ static void one_core_is_shared_and_the_needless_are_stopped(void **state) {
   run(bench);
   assert_false(results_any_open(&bench->results));
   assert_int_equal(bench->warnings.length, 0);
+  assert_non_null(strstr(bench->meter.upset, "the clock"));
+}
+
+static void several_cores_are_shared_by_processor_time(void **state) {
+  Bench *bench = *state;
+  bench->settings.jobs = 2;
+  add(bench, ENGINE_EXPLORE, spin);
+  add(bench, ENGINE_UNBOUNDED, spin);
+  add(bench, ENGINE_RELATIONAL, prove_everything);
+  run(bench);
+  assert_false(results_any_open(&bench->results));
+  assert_non_null(strstr(bench->meter.upset, "several cores"));
+}
+
+// Takes far more processor time for each unit of work than the others do.
+static void dawdle_and_prove_first(const Job *job) {
+  for (unsigned i = 0; i < 30; i++) {
+    for (clock_t end = clock() + CLOCKS_PER_SEC / 500; clock() < end;)
+      continue;
+    if (!count_work(job, 1))
+      return;
+  }
+  prove_first(job);
+}
+
+static void hurry_and_prove_assertions(const Job *job) {
+  if (count_work(job, 50))
+    prove_assertions(job);
+}
+
+// Both need a second turn, in which the one that is slower by the clock comes first.
+static void turns_go_by_counted_work(void **state) {
+  Bench *bench = *state;
+  add(bench, ENGINE_UNBOUNDED, dawdle_and_prove_first);
+  add(bench, ENGINE_RELATIONAL, hurry_and_prove_assertions);
+  run(bench);
+  assert_int_equal(results_goal(&bench->results, CHECK_ASSERT, 0)->prover, ENGINE_MODULAR);
+  assert_int_equal(results_goal(&bench->results, CHECK_ASSERT, 1)->prover, ENGINE_RELATIONAL);
+  assert_null(bench->meter.upset);
+}
+
+static void overrun_and_prove_first(const Job *job) {
+  budget_count(job->budget, (uint64_t)100 * MILLISECOND);
+  if (!budget_spent(job->budget))
+    prove_first(job);
+}
+
+static void work_beyond_a_turn_is_taken_from_the_next(void **state) {
+  Bench *bench = *state;
+  add(bench, ENGINE_UNBOUNDED, overrun_and_prove_first);
+  add(bench, ENGINE_RELATIONAL, hurry_and_prove_assertions);
+  run(bench);
+  assert_int_equal(results_goal(&bench->results, CHECK_ASSERT, 0)->prover, ENGINE_RELATIONAL);
+}
+
+static void count_until_stopped(const Job *job) {
+  uint64_t steps = 0;
+  while (count_work(job, 1))
+    steps++;
+  results_count(job->results, COUNTER_STATES, steps);
+}
+
+static void violate_and_count(const Job *job) {
+  violate_first(job);
+  count_until_stopped(job);
+}
+
+// The first gets its turn of 20 steps, and the second learns at its next poll that all is over.
+static void engines_are_stopped_at_the_same_point_every_time(void **state) {
+  Bench *bench = *state;
+  bench->policy.first_violation = bench->policy.counters = true;
+  add(bench, ENGINE_UNBOUNDED, count_until_stopped);
+  add(bench, ENGINE_EXPLORE, violate_and_count);
+  run(bench);
+  assert_int_equal(bench->results.counts[COUNTER_STATES], 20);
+  assert_null(bench->meter.upset);
+}
+
+static void meet_a_limit_and_prove(const Job *job) {
+  Budget part = budget_part(job->budget, 0);
+  if (budget_spent(&part))
+    prove_everything(job);
+}
+
+static void a_run_that_met_a_limit_is_not_called_repeatable(void **state) {
+  Bench *bench = *state;
+  add(bench, ENGINE_RELATIONAL, meet_a_limit_and_prove);
+  run(bench);
+  assert_false(results_any_open(&bench->results));
+  assert_non_null(strstr(bench->meter.upset, "time"));
 }
 
 static void the_deadline_ends_an_engine_that_never_looks(void **state) {
@@ -220,8 +316,8 @@ static void faults_alone_get_only_a_grace(void **state) {
 }
 
 static void prove_assertions_slowly(const Job *job) {
-  use_processor(0.4);
-  prove_assertions(job);
+  if (count_work(job, 400))
+    prove_assertions(job);
 }
 
 static void assertions_outlast_the_grace_after_a_violation(void **state) {
@@ -323,6 +419,11 @@ int main(void) {
       TEST(news_arrives_whole),
       TEST(a_crash_costs_only_what_was_not_announced),
       TEST(one_core_is_shared_and_the_needless_are_stopped),
+      TEST(several_cores_are_shared_by_processor_time),
+      TEST(turns_go_by_counted_work),
+      TEST(work_beyond_a_turn_is_taken_from_the_next),
+      TEST(engines_are_stopped_at_the_same_point_every_time),
+      TEST(a_run_that_met_a_limit_is_not_called_repeatable),
       TEST(the_deadline_ends_an_engine_that_never_looks),
       TEST(a_cancelled_run_starts_nothing),
       TEST(the_largest_worker_pays_for_the_memory_limit),

@@ -190,7 +190,9 @@ Answer logic_solve(Logic *l, const Terms *terms, int64_t *values) {
   if (logic_is_spent(l))
     return ANSWER_UNDECIDED;
   l->questions++;
-  Z3_lbool answer = l->z.Z3_solver_check(l->z.context, l->solver);
+  uint64_t nanoseconds;
+  Z3_lbool answer = smt_check(&l->z, l->solver, &nanoseconds);
+  budget_count(l->budget, nanoseconds);
   if (answer == Z3_L_TRUE && terms)
     read_model(l, terms, values);
   return answer == Z3_L_TRUE ? ANSWER_YES : answer == Z3_L_FALSE ? ANSWER_NO : ANSWER_UNDECIDED;
