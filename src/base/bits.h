@@ -42,13 +42,6 @@ static inline bool bits_overlap(const uint64_t *a, const uint64_t *b, size_t wor
   return false;
 }
 
-static inline bool bits_subset(const uint64_t *part, const uint64_t *whole, size_t words) {
-  for (size_t i = 0; i < words; i++)
-    if (part[i] & ~whole[i])
-      return false;
-  return true;
-}
-
 // The least member that is at least `from`, or UINT32_MAX.
 static inline uint32_t bits_next(const uint64_t *row, size_t words, uint32_t from) {
   for (size_t i = from / 64; i < words; i++) {

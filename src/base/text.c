@@ -1,6 +1,7 @@
 // String building on the heap.
 #include "base/text.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,15 @@ void text_append(Text *text, const void *bytes, size_t length) {
 }
 
 void text_add(Text *text, const char *string) { text_append(text, string, strlen(string)); }
+
+void text_add_printable(Text *text, const char *string) {
+  for (const unsigned char *next = (const unsigned char *)string; *next; next++) {
+    bool is_high_control = next[0] == 0xc2 && next[1] >= 0x80 && next[1] < 0xa0;
+    bool is_control = (*next < ' ' && *next != '\t') || *next == 0x7f || is_high_control;
+    text_append(text, is_control ? "?" : (const char *)next, 1);
+    next += is_high_control;
+  }
+}
 
 void text_vprintf(Text *text, const char *format, va_list args) {
   va_list again;
@@ -55,4 +65,8 @@ void text_free(Text *text) {
 
 bool text_starts_with(const char *string, const char *prefix) {
   return !strncmp(string, prefix, strlen(prefix));
+}
+
+bool text_is_name_part(char byte) {
+  return isalnum((unsigned char)byte) || byte == '_' || byte & 0x80;
 }

@@ -40,6 +40,10 @@ void *vec_resize(void *items, uint32_t *count, uint32_t *capacity, size_t wanted
 #define VEC_RESIZE(vec, wanted)                                                                    \
   ((vec).items =                                                                                   \
        vec_resize((vec).items, &(vec).count, &(vec).capacity, (wanted), sizeof *(vec).items))
+// Gives `to` items of its own, equal to those of `from`. What it had is not freed.
+#define VEC_COPY(to, from)                                                                         \
+  ((to).items = alloc_copy((from).items, (from).count, sizeof *(from).items),                      \
+   (to).count = (to).capacity = (from).count)
 #define VEC_POP(vec) ((vec).items[--(vec).count])
 #define VEC_LAST(vec) ((vec).items[(vec).count - 1])
 #define VEC_FREE(vec) (free((vec).items), (vec).items = NULL, (vec).count = (vec).capacity = 0)

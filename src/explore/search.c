@@ -4,12 +4,12 @@
 // executions with few threads, and with more and more of them.
 #include "explore/search.h"
 
+#include "base/host.h"
 #include "base/text.h"
 #include "explore/domain.h"
 #include "explore/round.h"
 
 #include <inttypes.h>
-#include <unistd.h>
 
 enum { LEAST_DETAIL = 2, DETAIL_GROWTH = 8, MOST_DETAIL = 1024 };
 enum { FEWEST_THREADS = 3 };
@@ -24,11 +24,6 @@ struct Search {
   bool over, gaps;
 };
 
-static uint32_t count_jobs(const Settings *settings) {
-  long cores = sysconf(_SC_NPROCESSORS_ONLN);
-  return settings->jobs ? settings->jobs : (uint32_t)MAX(cores, 1);
-}
-
 Search *search_new(Session *session) {
   const Settings *settings = session->job->settings;
   bool reduce = settings->reduce;
@@ -40,7 +35,7 @@ Search *search_new(Session *session) {
                    .domain = explore_domain(settings->domain),
                    .reductions = {reduce && settings->por, reduce && settings->stubborn,
                                   reduce && settings->symmetry, settings->waitlist_order},
-                   .jobs = count_jobs(settings),
+                   .jobs = host_cores(settings->jobs),
                    .stops_at_thread_bound = settings->thread_bound > FEWEST_THREADS};
   // Under auto, --domain may be meant for another engine.
   if (!search->setup.domain)
@@ -128,7 +123,7 @@ static void prove_goals(Search *search) {
                                    "search tried one order of them");
   }
   for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++)
-    for (uint32_t i = 0; i < (check == CHECK_ASSERT ? job->program->assertions.count : 1); i++)
+    for (uint32_t i = 0; i < results_goal_count(job->results, check); i++)
       if (results_goal(job->results, check, i)->open && !is_in_doubt(search, check, i))
         results_prove(job->results, ENGINE_EXPLORE, check, i);
   search->session->settled = !results_any_open(job->results);

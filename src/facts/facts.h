@@ -251,11 +251,16 @@ bool facts_has_ended(const Facts *facts, NodeId node, ThreadId thread);
 // Whether two different threads or instances may be at these nodes at once, as far as creation and
 // joining tell.
 bool facts_may_be_parallel(const Facts *facts, NodeId a, NodeId b);
+// That, with no lock that keeps them apart. The second asks it of each of `others`.
+bool facts_may_meet(const Facts *facts, NodeId a, NodeId b);
+bool facts_may_meet_any(const Facts *facts, NodeId node, IdList others);
 
 // The set's hold on a lock, or NULL.
 const FactsHold *facts_hold(const FactsLockset *set, LockId lock);
 // Whether two threads cannot hold these sets at once.
 bool facts_locks_exclude(const FactsLockset *a, const FactsLockset *b);
+// Whether the set has the lock, and not as a reader.
+bool facts_holds_alone(const FactsLockset *set, LockId lock);
 
 static inline unsigned facts_next_count(const FactsNode *node) {
   return (unsigned)(node->next[0] != NO_ID) + (node->next[1] != NO_ID);

@@ -145,6 +145,11 @@ const FactsHold *facts_hold(const FactsLockset *set, LockId lock) {
   return NULL;
 }
 
+bool facts_holds_alone(const FactsLockset *set, LockId lock) {
+  const FactsHold *hold = facts_hold(set, lock);
+  return hold && !hold->shared;
+}
+
 bool facts_locks_exclude(const FactsLockset *a, const FactsLockset *b) {
   for (uint32_t i = 0; i < a->count; i++) {
     const FactsHold *other = facts_hold(b, a->holds[i].lock);

@@ -100,10 +100,6 @@ static void choose_nodes(Slicer *s, const bool *wanted) {
   }
 }
 
-#define COPY_VEC(to, from)                                                                         \
-  ((to).items = alloc_copy((from).items, (from).count, sizeof *(from).items),                      \
-   (to).count = (to).capacity = (from).count)
-
 // Where nothing that matters lies ahead the thread halts. It might as well never get that far, so
 // this takes nothing from the others.
 static void cut_node(const Slicer *s, Facts *slice, NodeId id) {
@@ -132,12 +128,12 @@ Facts *facts_slice(const Facts *whole, const bool *wanted) {
   choose_nodes(&s, wanted);
   Facts *slice = ALLOC(Facts, 1);
   slice->program = whole->program;
-  COPY_VEC(slice->nodes, whole->nodes);
-  COPY_VEC(slice->vars, whole->vars);
-  COPY_VEC(slice->cells, whole->cells);
-  COPY_VEC(slice->threads, whole->threads);
-  COPY_VEC(slice->locks, whole->locks);
-  COPY_VEC(slice->objects, whole->objects);
+  VEC_COPY(slice->nodes, whole->nodes);
+  VEC_COPY(slice->vars, whole->vars);
+  VEC_COPY(slice->cells, whole->cells);
+  VEC_COPY(slice->threads, whole->threads);
+  VEC_COPY(slice->locks, whole->locks);
+  VEC_COPY(slice->objects, whole->objects);
   for (NodeId id = 0; id < whole->nodes.count; id++)
     if (s.kept.nodes[id])
       cut_node(&s, slice, id);

@@ -233,3 +233,15 @@ bool facts_may_be_parallel(const Facts *facts, NodeId a, NodeId b) {
   return facts_may_overlap(facts, a, facts->nodes.items[b].thread) &&
          facts_may_overlap(facts, b, facts->nodes.items[a].thread);
 }
+
+bool facts_may_meet(const Facts *facts, NodeId a, NodeId b) {
+  return facts_may_be_parallel(facts, a, b) &&
+         !facts_locks_exclude(facts->nodes.items[a].held, facts->nodes.items[b].held);
+}
+
+bool facts_may_meet_any(const Facts *facts, NodeId node, IdList others) {
+  for (uint32_t i = 0; i < others.count; i++)
+    if (facts_may_meet(facts, node, others.items[i]))
+      return true;
+  return false;
+}

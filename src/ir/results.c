@@ -48,9 +48,19 @@ Verdict results_verdict(const Results *results, Check check, uint32_t assertion)
   return goal->proved ? VERDICT_PROVED : VERDICT_UNKNOWN;
 }
 
+uint32_t results_goal_count(const Results *results, Check check) {
+  return check == CHECK_ASSERT ? results->program->assertions.count : 1;
+}
+
+uint32_t results_mark_open(const Results *results, bool *open) {
+  uint32_t count = 0;
+  for (uint32_t id = 0; id < results->program->assertions.count; id++)
+    count += open[id] = results_goal(results, CHECK_ASSERT, id)->open;
+  return count;
+}
+
 bool results_check_open(const Results *results, Check check) {
-  uint32_t count = check == CHECK_ASSERT ? results->program->assertions.count : 1;
-  for (uint32_t i = 0; i < count; i++)
+  for (uint32_t i = 0; i < results_goal_count(results, check); i++)
     if (results_goal(results, check, i)->open)
       return true;
   return false;
@@ -97,7 +107,7 @@ static Finding copy_finding(Results *results, const Finding *finding) {
 // Numbers what a finding is about: an instance, or one engine's reason for one goal.
 static uint32_t instance_of(Results *results, const Finding *finding, bool *is_new) {
   bool is_assertion = finding->check == CHECK_ASSERT;
-  bool is_reason = finding->verdict == VERDICT_UNKNOWN && (is_assertion || !finding->party_count);
+  bool is_reason = finding_is_reason(finding);
   uint64_t *key = ALLOC(uint64_t, 4 + (size_t)finding->party_count);
   size_t length = 0;
   key[length++] = map_pair(finding->check, is_assertion ? finding->assertion : 0);
@@ -195,15 +205,16 @@ void results_prove(Results *results, Engine engine, Check check, uint32_t assert
                                   .engine = engine});
 }
 
+void results_give_up_on(Results *results, Engine engine, Check check, const char *reason) {
+  for (uint32_t i = 0; i < results_goal_count(results, check); i++)
+    if (results_goal(results, check, i)->open)
+      results_add(results,
+                  &(Finding){.check = check, .assertion = i, .engine = engine, .message = reason});
+}
+
 void results_give_up(Results *results, Engine engine, const char *reason) {
-  for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
-    uint32_t count = check == CHECK_ASSERT ? results->program->assertions.count : 1;
-    for (uint32_t i = 0; i < count; i++)
-      if (results_goal(results, check, i)->open)
-        results_add(
-            results,
-            &(Finding){.check = check, .assertion = i, .engine = engine, .message = reason});
-  }
+  for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++)
+    results_give_up_on(results, engine, check, reason);
 }
 
 void results_assume(Results *results, const char *text) {

@@ -41,6 +41,12 @@ typedef struct Finding {
   uint32_t racy_object; // of a confirmed race, its IrObjectId plus one; else 0
 } Finding;
 
+// Whether it says why an engine left a goal open, as against naming a suspect.
+static inline bool finding_is_reason(const Finding *finding) {
+  return finding->verdict == VERDICT_UNKNOWN &&
+         (finding->check == CHECK_ASSERT || !finding->party_count);
+}
+
 // What holds whenever a thread is about to run a line.
 typedef struct Invariant {
   IrLoc loc;
@@ -106,16 +112,22 @@ void results_add(Results *results, const Finding *finding);
 void results_prove(Results *results, Engine engine, Check check, uint32_t assertion);
 // Gives `reason` for every open goal for which this engine has not given one yet.
 void results_give_up(Results *results, Engine engine, const char *reason);
+// The same for the goals of one check.
+void results_give_up_on(Results *results, Engine engine, Check check, const char *reason);
 void results_assume(Results *results, const char *text);
 void results_count(Results *results, Counter counter, uint64_t amount);
 void results_label(Results *results, Counter counter, const char *text);
 
+// How many goals the check has: one, or one for each assertion.
+uint32_t results_goal_count(const Results *results, Check check);
 // `assertion` is ignored unless the check is CHECK_ASSERT.
 Goal *results_goal(const Results *results, Check check, uint32_t assertion);
 Verdict results_verdict(const Results *results, Check check, uint32_t assertion);
 // Whether any goal of this check is open.
 bool results_check_open(const Results *results, Check check);
 bool results_any_open(const Results *results);
+// Sets `open` for each assertion, and returns how many are.
+uint32_t results_mark_open(const Results *results, bool *open);
 
 // An engine is a function of a job. It works on the open goals until it has settled them, has
 // nothing more to try or has spent its budget, and gives a reason for each that it leaves open.

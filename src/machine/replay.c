@@ -146,3 +146,14 @@ Replay replay_finding(const IrProgram *program, const Settings *settings, const 
   space_free(space);
   return replay;
 }
+
+Replay replay_stored(const IrProgram *program, const Settings *settings, const Finding *stored,
+                     Budget *budget, Arena *arena) {
+  Replay replay = replay_finding(program, settings, stored, budget, arena);
+  if (replay.reproduced || settings->memory == MEMORY_SC)
+    return replay;
+  Settings sequential = *settings;
+  sequential.memory = MEMORY_SC;
+  Replay again = replay_finding(program, &sequential, stored, budget, arena);
+  return again.reproduced ? again : replay;
+}

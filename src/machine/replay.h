@@ -25,5 +25,9 @@ typedef struct Replay {
 // lives in `arena`.
 Replay replay_finding(const IrProgram *program, const Settings *settings, const Finding *stored,
                       Budget *budget, Arena *arena);
+// The same for a finding of an earlier run. If it fails under a weak model, it is tried under sc:
+// it may have been found there, which every model includes, and then drains no buffers.
+Replay replay_stored(const IrProgram *program, const Settings *settings, const Finding *stored,
+                     Budget *budget, Arena *arena);
 
 #endif

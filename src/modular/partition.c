@@ -8,8 +8,8 @@
 enum { MOST_COMPARED = 32 };
 
 Partitions partitions_copy(const Partitioner *partitioner, const Partitions *state) {
-  Partitions copy = {alloc_copy(state->items, state->count, sizeof *state->items), state->count,
-                     state->count};
+  Partitions copy;
+  VEC_COPY(copy, *state);
   VEC_EACH (partition, copy)
     partition->values = partitioner->domain->copy(partition->values);
   return copy;

@@ -157,11 +157,6 @@ void document_add_violation(json_t *report, const IrProgram *program, const Find
   sources_free(&builder.sources);
 }
 
-static bool is_reason(const Finding *finding) {
-  return finding->verdict == VERDICT_UNKNOWN &&
-         (finding->check == CHECK_ASSERT || !finding->party_count);
-}
-
 // Writes a line for each engine that gave up on the goal, and returns the first of those engines.
 static Engine write_reasons(Text *out, const Results *results, const Goal *goal) {
   Engine first = ENGINE_AUTO;
@@ -169,7 +164,7 @@ static Engine write_reasons(Text *out, const Results *results, const Goal *goal)
     Engine engine = turn == ENGINE_UNBOUNDED ? ENGINE_AUTO : turn + 1;
     VEC_EACH (id, goal->findings) {
       const Finding *finding = &results->findings.items[*id];
-      if (!is_reason(finding) || finding->engine != engine || !finding->message)
+      if (!finding_is_reason(finding) || finding->engine != engine || !finding->message)
         continue;
       if (out->length)
         text_add(out, "\n");
@@ -242,7 +237,7 @@ static bool add_suspects(Builder *builder, const Goal *goal) {
   bool any = false;
   VEC_EACH (id, goal->findings) {
     const Finding *finding = &builder->results->findings.items[*id];
-    if (finding->verdict == VERDICT_UNKNOWN && !is_reason(finding) && !goal->proved) {
+    if (finding->verdict == VERDICT_UNKNOWN && !finding_is_reason(finding) && !goal->proved) {
       add_finding(builder, finding);
       any = true;
     }
@@ -310,7 +305,7 @@ void document_add_results(json_t *report, const Results *results, const bool *wa
   json_t *checks = json_object_get(report, "checks");
   bool only_faults = json_object_size(checks) == 1;
   for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
-    for (uint32_t i = 0; i < goals_of_check(results, check); i++) {
+    for (uint32_t i = 0; i < results_goal_count(results, check); i++) {
       bool is_wanted = wanted[results_goal(results, check, i) - results->goals.items];
       if (is_wanted && check == CHECK_ASSERT)
         add_assertion(&builder, i);

@@ -27,16 +27,10 @@ typedef struct Printer {
   Text words; // put together piece by piece, then given to put_words
 } Printer;
 
-// Text from the program must not steer the terminal, so control characters become '?'.
 static void put(Printer *printer, const char *style, const char *text) {
   if (style && printer->color)
     text_printf(printer->out, "\033[%sm", style);
-  for (const unsigned char *next = (const unsigned char *)text; *next; next++) {
-    bool is_high_control = next[0] == 0xc2 && next[1] >= 0x80 && next[1] < 0xa0;
-    bool is_control = (*next < ' ' && *next != '\t') || *next == 0x7f || is_high_control;
-    text_append(printer->out, is_control ? "?" : (const char *)next, 1);
-    next += is_high_control;
-  }
+  text_add_printable(printer->out, text);
   if (style && printer->color)
     text_add(printer->out, "\033[0m");
 }

@@ -17,9 +17,7 @@ static bool is_tracked(const Abstraction *abstraction, CellId cell) {
 static bool may_meet(Abstraction *abstraction, NodeId node, IdList others) {
   const Facts *facts = abstraction->facts;
   for (uint32_t i = 0; i < others.count; i++, abstraction->effort->work += 2)
-    if (facts_may_be_parallel(facts, node, others.items[i]) &&
-        !facts_locks_exclude(facts->nodes.items[node].held,
-                             facts->nodes.items[others.items[i]].held))
+    if (facts_may_meet(facts, node, others.items[i]))
       return true;
   return false;
 }

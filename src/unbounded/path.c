@@ -149,16 +149,12 @@ bool path_resume(Path *path, const Binding *bindings, size_t count) {
   return true;
 }
 
-#define COPY_VEC(to, from)                                                                         \
-  ((to).items = alloc_copy((from).items, (from).count, sizeof *(from).items),                      \
-   (to).capacity = (to).count = (from).count)
-
 bool path_unpack(Path *path, Abstraction *abstraction, uint32_t shared, uint32_t place) {
   const Layout *layout = &abstraction->layout;
   const InternEntry *local = &abstraction->places.entries.items[place];
   *path = (Path){.abstraction = abstraction};
   IdList words = {abstraction->states.entries.items[shared].bytes, layout->words};
-  COPY_VEC(path->words, words);
+  VEC_COPY(path->words, words);
   if (!path_resume(path, local->bytes, local->size / sizeof(Binding)))
     return false;
   VEC_EACH (slot, path->slots)
@@ -225,15 +221,15 @@ void path_pack(Path *path, BindingVec *local) {
 Path path_copy(const Path *path) {
   Path copy = *path;
   path->abstraction->effort->work += 30 + path->values.count + path->words.count / 8;
-  COPY_VEC(copy.words, path->words);
-  COPY_VEC(copy.slots, path->slots);
-  COPY_VEC(copy.values, path->values);
-  COPY_VEC(copy.children, path->children);
-  COPY_VEC(copy.events, path->events);
-  COPY_VEC(copy.inputs, path->inputs);
-  COPY_VEC(copy.guesses, path->guesses);
-  COPY_VEC(copy.exclusions, path->exclusions);
-  COPY_VEC(copy.shares, path->shares);
+  VEC_COPY(copy.words, path->words);
+  VEC_COPY(copy.slots, path->slots);
+  VEC_COPY(copy.values, path->values);
+  VEC_COPY(copy.children, path->children);
+  VEC_COPY(copy.events, path->events);
+  VEC_COPY(copy.inputs, path->inputs);
+  VEC_COPY(copy.guesses, path->guesses);
+  VEC_COPY(copy.exclusions, path->exclusions);
+  VEC_COPY(copy.shares, path->shares);
   return copy;
 }
 

@@ -81,7 +81,7 @@ static void clear_hits(Refiner *refiner) {
 static void prove_the_rest(Refiner *refiner, const char *step) {
   Results *results = refiner->job->results;
   Check check = check_of(refiner);
-  uint32_t count = check == CHECK_ASSERT ? refiner->job->program->assertions.count : 1;
+  uint32_t count = results_goal_count(results, check);
   if (refiner->blocked || refiner->abstraction.trouble)
     return;
   for (uint32_t id = 0; id < count; id++) {

@@ -48,8 +48,7 @@ static void subject_free(Subject *subject) {
 
 static void ask_assertions(Subject *subject, const Job *job) {
   subject->wanted = ALLOC(bool, job->program->assertions.count);
-  for (uint32_t id = 0; id < job->program->assertions.count; id++)
-    subject->wanted[id] = results_goal(job->results, CHECK_ASSERT, id)->open;
+  results_mark_open(job->results, subject->wanted);
   if (job->settings->slice)
     subject->slice = facts_slice(subject->whole, subject->wanted);
   subject->question = (Question){.facts = subject->slice ? subject->slice : subject->whole,
