@@ -30,6 +30,7 @@ typedef struct Answers {
   bool confirmed[MOST_RACES];
   uint32_t race_count;
   bool all_races;
+  bool blind;        // some functions had no body, which allows more executions
   char options[256]; // that repeat the run
 } Answers;
 
@@ -109,6 +110,17 @@ static uint32_t choose_focus(const Answers *reference, Random *random) {
   return focus;
 }
 
+// Makes the program's function `blind`, if it has one, return `blind`. Returns what it now does.
+static bool set_blind(IrProgram *program, bool blind) {
+  VEC_EACH (function, program->functions) {
+    if (!strstr(function->name, "_blind"))
+      continue;
+    VEC_LAST(function->blocks.items[0].insts).a.value = blind;
+    return blind;
+  }
+  return false;
+}
+
 // Slices and reductions depend on what is asked. So some runs make only one check, and some of
 // those ask about only one assertion.
 static void answer(const Subject *subject, const CompareOptions *options, Shared *shared) {
@@ -128,6 +140,9 @@ static void answer(const Subject *subject, const CompareOptions *options, Shared
   if (focus != NO_ID)
     text_printf(&words, ", on line %u alone",
                 shared->answers->goals[focus].line - subject->line_shift);
+  answers->blind =
+      set_blind(subject->batch, shared->run >= CONFIGURATION_ORACLES && random_below(&random, 3));
+  text_add(&words, answers->blind ? ", where blind() returns 1" : "");
   snprintf(answers->options, sizeof answers->options, "%s", words.bytes);
   text_free(&words);
 
@@ -202,13 +217,17 @@ static bool has_race(const Answers *answers, uint64_t race) {
 static void compare_pair(const Subject *subject, const Answers *all, size_t prover, size_t finder,
                          Text *complaints) {
   const Answers *claim = &all[prover], *shown = &all[finder];
+  if (shown->blind && !claim->blind)
+    return;
   Text wrong = {0};
   for (uint32_t i = 0; i < MIN(claim->goal_count, shown->goal_count); i++)
     if (claim->goals[i].verdict == VERDICT_PROVED && shown->goals[i].verdict == VERDICT_VIOLATED)
       text_printf(&wrong, claim->goals[i].line ? " %s at line %u" : " %s",
                   goals_check_name(claim->goals[i].check),
                   claim->goals[i].line - subject->line_shift);
-  for (uint32_t i = 0; claim->all_races && !wrong.length && i < shown->race_count; i++)
+  // A race inside a body has another line when the body is hidden.
+  bool lists_races = claim->all_races && claim->blind == shown->blind;
+  for (uint32_t i = 0; lists_races && !wrong.length && i < shown->race_count; i++)
     if (shown->confirmed[i] && !has_race(claim, shown->races[i]))
       text_printf(&wrong, " the race of lines %u and %u",
                   (uint32_t)(shown->races[i] >> 32) - subject->line_shift,

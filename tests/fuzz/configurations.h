@@ -15,9 +15,10 @@ typedef struct Configuration {
   bool is_variant, sc_only;
 } Configuration;
 
-enum { MOST_CONFIGURATIONS = 32 };
+enum { CONFIGURATION_ORACLES = 3, MOST_CONFIGURATIONS = 32 };
 
-// The first is the reference. One without `run` ends the list.
+// The first is the reference. It and the next two, the oracles, find the violations that all others
+// are held against. One without `run` ends the list.
 extern const Configuration CONFIGURATIONS[MOST_CONFIGURATIONS];
 
 // The settings for one run. Appends their options to `words`.

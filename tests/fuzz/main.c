@@ -24,12 +24,14 @@ static const char USAGE[] =
     "  --share N      run each variant of an engine on one program in N (default 4)\n"
     "  --seconds S    processor time for each run; the reference gets twice that (default 0.2)\n"
     "  --undecided    also name the programs that the reference does not decide\n"
-    "  --print        print the first program instead of checking it\n";
+    "  --print        print the first program instead of checking it\n"
+    "  --write DIR    write each program to DIR/SEED.c instead of checking it\n";
 
 typedef struct Campaign {
   CompareOptions options;
   CompareTally tally;
   uint64_t first, count, failures;
+  const char *folder; // to write the programs to, or NULL
   bool print, ilp32, undecided;
 } Campaign;
 
@@ -90,7 +92,7 @@ typedef struct Batch {
 static void add_program(Text *out, const Campaign *campaign, const Batch *batch, uint32_t index,
                         bool sampled) {
   char prefix[16] = "";
-  if (!sampled || !campaign->print)
+  if (!sampled || !(campaign->print || campaign->folder))
     snprintf(prefix, sizeof prefix, "p%u_", index);
   Text text = {0};
   uint64_t seed = batch->first + index;
@@ -161,29 +163,48 @@ static bool check_batch(Campaign *campaign, const Batch *batch) {
   return true;
 }
 
-static bool print_first(const Campaign *campaign, const Batch *batch) {
-  Text source = {0};
-  add_program(&source, campaign, batch, (uint32_t)(campaign->first - batch->first), true);
-  printf("%s%s", GENERATE_PRELUDE, source.bytes);
+static bool write_program(const Campaign *campaign, const Batch *batch, uint32_t index) {
+  Text source = {0}, path = {0};
+  add_program(&source, campaign, batch, index, true);
+  if (campaign->folder)
+    text_printf(&path, "%s/%" PRIu64 ".c", campaign->folder, batch->first + index);
+  FILE *file = campaign->folder ? fopen(path.bytes, "we") : stdout;
+  bool written = file && fprintf(file, "%s%s", GENERATE_PRELUDE, source.bytes) >= 0;
+  if (!written || (file != stdout && fclose(file)))
+    perror(text_string(&path));
   text_free(&source);
+  text_free(&path);
+  return written;
+}
+
+static bool write_batch(const Campaign *campaign, const Batch *batch) {
+  for (uint32_t i = 0; i < GENERATE_BATCH; i++)
+    if (batch->first + i - campaign->first < campaign->count && !write_program(campaign, batch, i))
+      return false;
   return true;
 }
 
 static bool run_batch(Campaign *campaign, uint64_t first) {
   Batch batch = {.first = first};
   bool compiled = sample_batch(campaign, &batch) &&
-                  (campaign->print ? print_first(campaign, &batch) : check_batch(campaign, &batch));
+                  (campaign->print || campaign->folder ? write_batch(campaign, &batch)
+                                                       : check_batch(campaign, &batch));
   VEC_FREE(batch.samples);
   return compiled;
 }
 
 static bool read_options(Campaign *campaign, int count, char **words) {
-  static const struct option OPTIONS[] = {
-      {"seed", required_argument, NULL, 's'},   {"count", required_argument, NULL, 'c'},
-      {"memory", required_argument, NULL, 'm'}, {"only", required_argument, NULL, 'o'},
-      {"share", required_argument, NULL, 'h'},  {"seconds", required_argument, NULL, 't'},
-      {"print", no_argument, NULL, 'p'},        {"undecided", no_argument, NULL, 'u'},
-      {"ilp32", no_argument, NULL, 'i'},        {0}};
+  static const struct option OPTIONS[] = {{"seed", required_argument, NULL, 's'},
+                                          {"count", required_argument, NULL, 'c'},
+                                          {"memory", required_argument, NULL, 'm'},
+                                          {"only", required_argument, NULL, 'o'},
+                                          {"share", required_argument, NULL, 'h'},
+                                          {"seconds", required_argument, NULL, 't'},
+                                          {"print", no_argument, NULL, 'p'},
+                                          {"write", required_argument, NULL, 'w'},
+                                          {"undecided", no_argument, NULL, 'u'},
+                                          {"ilp32", no_argument, NULL, 'i'},
+                                          {0}};
   CompareOptions *options = &campaign->options;
   for (int letter; (letter = getopt_long(count, words, "", OPTIONS, NULL)) != -1;) {
     char *end = "";
@@ -195,6 +216,7 @@ static bool read_options(Campaign *campaign, int count, char **words) {
     case 'o': options->only = optarg; break;
     case 'i': campaign->ilp32 = true; break;
     case 'u': campaign->undecided = true; break;
+    case 'w': campaign->folder = optarg; break;
     case 'p': campaign->print = true; break;
     case 'm':
       for (options->memory = MEMORY_SC; strcmp(goals_memory_name(options->memory), optarg) != 0;
@@ -217,12 +239,13 @@ int main(int count, char **words) {
     return 2;
   }
   uint64_t start = campaign.first - campaign.first % GENERATE_BATCH;
-  if (campaign.print)
-    return run_batch(&campaign, start) ? 0 : 2;
+  campaign.count = campaign.print ? 1 : campaign.count;
   dynamic_load(DYNAMIC_Z3, (const char *[]){NULL}, NULL); // once, rather than in every child
   for (uint64_t first = start; first < campaign.first + campaign.count; first += GENERATE_BATCH)
     if (!run_batch(&campaign, first))
       return 2;
+  if (campaign.print || campaign.folder)
+    return 0;
   compare_print_tally(stdout, &campaign.tally);
   printf("%" PRIu64 " passed, %" PRIu64 " failed\n", campaign.count - campaign.failures,
          campaign.failures);

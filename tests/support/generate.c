@@ -314,6 +314,7 @@ static void choose_shape(Generator *generator, bool for_weak_memory) {
        count--;)
     generator->allowed |= FEATURE(below(generator, probes ? FEATURE_COUNT : BASIC_FEATURE_COUNT));
   generator->allowed |= probes && !below(generator, 12) ? POOL : 0;
+  generator->allowed |= probes && !below(generator, 12) ? OUTSIDE : 0;
   if (probes && !below(generator, 3))
     generator->allowed |= FEATURE(below(generator, FEATURE_COUNT - BASIC_FEATURE_COUNT))
                           << BASIC_FEATURE_COUNT;

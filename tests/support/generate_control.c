@@ -124,6 +124,37 @@ const Rule CONTROL_RULES[] = {
      "{\nstruct $triple given = {@value, @reg}, got = $rotate(given);\n"
      "r0 = @[got given].@[a b];\nr1 = got.c[0];\n}"},
 
+    {"globals", 1, OUTSIDE,
+     "int $blind(void) {\nreturn 0;\n}\n"
+     "struct $order {\nint *place;\nvoid (*action)(int *, int);\n} $order = {&$x};\n"
+     "int $any_touch(int *, int), *$any_choose(int *, int **), *$any_obtain(void);\n"
+     "void $any_link(int **, int *), $any_obey(struct $order *), $any_poke(size_t);\n"
+     "void $any_apply(void (*)(int *, int), int *);\n"
+     "void $note(int *place, int value) {\n@[*place @global] @[= +=] @[value 1];\n}\n"
+     "int $touch(int *place, int value) {\nif ($blind())\nreturn $any_touch(place, value);\n"
+     "*place = @[value 2];\n@[; *place=1; ++*place;]\nreturn *place;\n}\n"
+     "int *$choose(int *one, int **other) {\nif ($blind())\nreturn $any_choose(one, other);\n"
+     "@[; **other=3;]\nreturn @[one *other *one?one:*other];\n}\n"
+     "int *$obtain(void) {\nstatic int own = 1;\nreturn $blind() ? $any_obtain() : &own;\n}\n"
+     "void $link(int **slot, int *place) {\nif ($blind())\nreturn $any_link(slot, place);\n"
+     "*slot = place;\n}\n"
+     "void $obey(struct $order *order) {\nif ($blind())\nreturn $any_obey(order);\n"
+     "if (order->action)\norder->action(order->place, 2);\n@[; *order->place=1;]\n}\n"
+     "void $poke(size_t address) {\nif ($blind())\nreturn $any_poke(address);\n"
+     "*(int *)address = 2;\n}\n"
+     "void $apply(void (*action)(int *, int), int *place) {\nif ($blind())\n"
+     "return $any_apply(action, place);\naction(place, 1);\n@[; action(place,3);]\n}"},
+    {"int", 10, OUTSIDE, "(*@[$p mine])"},
+    {"statement", 10, OUTSIDE | MAY_GROW, "@reg = $touch(&@int, @value);"},
+    {"statement", 6, OUTSIDE, "@[mine $p] = $choose(&@int, &@[$p mine $order.place]);"},
+    {"statement", 4, OUTSIDE, "@[mine $p] = $obtain();"},
+    {"statement", 6, OUTSIDE, "$link(&@[$p mine $order.place], &@int);"},
+    {"statement", 4, OUTSIDE, "$order = (struct $order){&@int, $note};"},
+    {"statement", 5, OUTSIDE | MAY_GROW, "$obey(&$order);"},
+    {"statement", 3, OUTSIDE | MAY_GROW, "$obey(&(struct $order){mine, $note});"},
+    {"statement", 3, OUTSIDE, "$poke((size_t)&@int);"},
+    {"statement", 6, OUTSIDE | MAY_GROW, "$apply(@[$note $setter], &@int);"},
+
     {"globals", 1, ENDINGS,
      "void $require(int holds) {\nif (!holds)\n@[abort() exit(1) _Exit(1)];\n}\n"
      "void $quit(int now) {\nif (now)\npthread_exit(0);\n}"},

@@ -67,10 +67,11 @@ typedef uint64_t Features;
 #define GUARDED FEATURE(33)   // most statements are under a lock
 #define SYMBOLIC FEATURE(34)  // inputs with many values
 #define ENDINGS FEATURE(35)
-#define CYCLES FEATURE(36) // endless loops around counters that bound each other
-#define POOL FEATURE(37)   // a loop creates workers, and each has an element or a block of its own
-#define PACED FEATURE(38)  // loops over an array of unknown length
-enum { BASIC_FEATURE_COUNT = 16, FEATURE_COUNT = 39 };
+#define CYCLES FEATURE(36)  // endless loops around counters that bound each other
+#define POOL FEATURE(37)    // a loop creates workers, and each has an element or a block of its own
+#define PACED FEATURE(38)   // loops over an array of unknown length
+#define OUTSIDE FEATURE(39) // functions whose bodies can be hidden
+enum { BASIC_FEATURE_COUNT = 16, FEATURE_COUNT = 40 };
 
 // True of the whole program.
 #define WHOLE_FILE FEATURE(40) // it may use calls that change the models for the whole file
