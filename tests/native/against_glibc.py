@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compare Heddle with native runs of its own generated programs, threads and library calls included.
+"""Compare Heddle with native runs of its own generated programs, threads and libraries included.
 
 All engines share the front end and the library models, so only a real run can contradict those. An
 assertion that fails natively must not be proved under tso. Needs an x86 processor.
