@@ -128,7 +128,8 @@ bool hull_add(Hull *hull, const HullShape *shape, const int64_t *point) {
   return changed;
 }
 
-Term hull_formula(const Hull *hull, const HullShape *shape, Logic *l, const Term *point) {
+Term hull_equations(const Hull *hull, const HullShape *shape, Logic *l, const Term *point,
+                    Term unit) {
   Terms parts = {0};
   for (uint32_t row = 0; row < equation_count(hull, shape); row++) {
     const int64_t *factors = equation(hull, shape, row);
@@ -138,12 +139,21 @@ Term hull_formula(const Hull *hull, const HullShape *shape, Logic *l, const Term
       sum = !product ? sum : sum ? logic_add(l, sum, product) : product;
     }
     if (sum)
-      VEC_PUSH(parts, logic_equal(l, sum, logic_number(l, -factors[shape->dimensions])));
+      VEC_PUSH(parts, logic_equal(l, sum, logic_scale(l, unit, -factors[shape->dimensions])));
   }
+  Term formula = logic_all(l, &parts);
+  VEC_FREE(parts);
+  return formula;
+}
+
+Term hull_formula(const Hull *hull, const HullShape *shape, Logic *l, const Term *point) {
+  Terms parts = {0};
+  VEC_PUSH(parts, hull_equations(hull, shape, l, point, logic_number(l, 1)));
   for (uint32_t i = 0; i < shape->gauges.count; i++) {
     const Gauge *gauge = &shape->gauges.items[i];
     Term value = point[gauge->left];
-    if (range_within(range_all(), hull->bounds[i]))
+    // A single value follows from the equations.
+    if (range_within(range_all(), hull->bounds[i]) || hull->bounds[i].low == hull->bounds[i].high)
       continue;
     if (gauge->right != NO_ID)
       value = logic_subtract(l, value, point[gauge->right]);

@@ -31,5 +31,8 @@ void hull_free(Hull *hull);
 bool hull_add(Hull *hull, const HullShape *shape, const int64_t *point);
 // That the point with these coordinates is in the hull, which is not empty.
 Term hull_formula(const Hull *hull, const HullShape *shape, Logic *l, const Term *point);
+// Its equations alone, with their constants multiplied by `unit`.
+Term hull_equations(const Hull *hull, const HullShape *shape, Logic *l, const Term *point,
+                    Term unit);
 
 #endif

@@ -72,6 +72,8 @@ static void find_cuts(Layout *layout) {
     bool visible = is_visible(layout, id);
     layout->cuts[id] = !node->previous.count || node->loop_end != NO_ID || node->op == NODE_SPAWN ||
                        node->op == NODE_JOIN || (visible && committed[id] && !node->atomic);
+    layout->loops_talk |=
+        node->loop != NO_ID && (node->op == NODE_LOCK || (visible && facts_writes(node)));
     bool after = visible || node->op == NODE_UNLOCK || (committed[id] && !layout->cuts[id]);
     for (unsigned edge = 0; edge < 2; edge++)
       if (node->next[edge] != NO_ID)

@@ -33,6 +33,7 @@ typedef struct Quantity {
   bool is_unsigned; // which number its pattern stands for
   // It holds some number that wraps to its pattern. Sums that wrap then stay in linear relations.
   bool wraps;
+  bool trimmed;   // an array that would wrap, but whose stores bring each value into range
   bool is_flag;   // only ever 0 or 1
   QuantityId kin; // the same for quantities that are computed from or compared with each other
 } Quantity;
@@ -48,6 +49,7 @@ typedef struct Layout {
   // By thread: no failure can come before it has ended, except its own.
   bool awaited[LAYOUT_MOST_THREADS];
   NodeId last_failure[LAYOUT_MOST_THREADS]; // or NO_ID
+  bool loops_talk; // some loop takes a lock, or writes what another thread uses meanwhile
 } Layout;
 
 // NULL if the search can run these graphs, or else why not.
@@ -58,6 +60,14 @@ void layout_free(Layout *layout);
 void layout_classify(Layout *layout);
 // Adds what a node reads and what it may write to two rows.
 void layout_effects(const Layout *layout, NodeId id, uint64_t *reads, uint64_t *writes);
+
+// The quantities that a node's result comes from, and those that it goes to.
+typedef struct Flow {
+  IdVec from, to;
+} Flow;
+
+// Replaces the contents of `flow`.
+void layout_flow(const Layout *layout, const FactsNode *node, Flow *flow);
 
 static inline const FactsNode *layout_node(const Layout *layout, NodeId node) {
   return &layout->facts->nodes.items[node];
@@ -83,6 +93,13 @@ static inline bool layout_fails(const Layout *layout, Spot spot) {
 static inline NodeId layout_loop(const Layout *layout, Spot spot) {
   NodeId head = spot_is_node(spot) ? facts_outermost(layout->facts, spot) : NO_ID;
   return head != NO_ID && layout_node(layout, head)->loop_end != NO_ID ? head : NO_ID;
+}
+// A thread that is at this spot runs none of its nodes before the one returned.
+static inline NodeId layout_first_ahead(const Layout *layout, ThreadId id, Spot spot) {
+  const FactsThread *thread = &layout->facts->threads.items[id];
+  if (spot_is_node(spot))
+    return facts_outermost(layout->facts, spot);
+  return spot == SPOT_UNBORN ? thread->entry : thread->end;
 }
 
 static inline Range range_of_type(unsigned width, bool is_unsigned) {

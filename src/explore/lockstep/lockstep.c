@@ -1,25 +1,45 @@
 // One attempt goes through the regions in the order of their ranks, so each is met once, with all
 // the states that come to it. Attempts differ in the pace of the threads and in the work allowed.
+// One of them stops pacing when the first thread is created, and covers all interleavings.
 #include "explore/lockstep/lockstep.h"
 
+#include "explore/lockstep/induction.h"
 #include "explore/lockstep/loops.h"
 
-enum { FIRST_QUESTIONS = 3000, STEPS_PER_QUESTION = 2, WORK_GROWTH = 8, ROUNDS = 2 };
+enum { STEPS_PER_MILLISECOND = 4, WORK_GROWTH = 16, ROUNDS = 2 };
 
 typedef struct Style {
   Pace pace;
   bool heedless;
+  bool interleaves; // one invariant for all interleavings, from the first creation of a thread on
 } Style;
 
-static const Style STYLES[] = {
-    {PACE_EVEN, false}, {PACE_ELEMENTS, false}, {PACE_PAIRS, false}, {PACE_EVEN, true}};
+enum { STYLE_EVEN, STYLE_ELEMENTS, STYLE_PAIRS, STYLE_HEEDLESS, STYLE_INTERLEAVED, STYLE_COUNT };
+
+static const Style STYLES[] = {[STYLE_EVEN] = {.pace = PACE_EVEN},
+                               [STYLE_ELEMENTS] = {.pace = PACE_ELEMENTS},
+                               [STYLE_PAIRS] = {.pace = PACE_PAIRS},
+                               [STYLE_HEEDLESS] = {.heedless = true},
+                               [STYLE_INTERLEAVED] = {.interleaves = true}};
+
+typedef struct Try {
+  unsigned style;
+  uint32_t milliseconds; // of counted work, in the first round
+  bool if_loops_talk;
+} Try;
+
+// Loops that talk to each other often have no simple order to run in, so all orders come early.
+static const Try TRIES[] = {{STYLE_EVEN, 450, true},         {STYLE_INTERLEAVED, 3000, true},
+                            {STYLE_EVEN, 1500, false},       {STYLE_ELEMENTS, 1500, false},
+                            {STYLE_PAIRS, 1500, false},      {STYLE_HEEDLESS, 1500, false},
+                            {STYLE_INTERLEAVED, 3000, false}};
 
 typedef struct Attempt {
   const Job *job;
   Turns turns;
   bool lacks_solver;
-  bool *unrefuted; // by assertion: open, and not found to be reachable
-  uint32_t hopes;  // how many of those there are
+  Hopes hopes;
+  bool interleaves; // see Style
 } Attempt;
 
 // Notes the failure at which a thread of the crowd stands, if any; the others can then go on. False
@@ -32,12 +52,9 @@ static bool pass_failure(Attempt *attempt, Crowd *crowd) {
     if (!layout_fails(layout, *spot))
       continue;
     const FactsNode *node = layout_node(layout, *spot);
-    bool fails = node->op == NODE_FAIL;
-    if ((!fails || attempt->unrefuted[node->id]) && logic_refutes(executor->logic, crowd->guard))
+    if (hopes_at_stake(&attempt->hopes, node) && logic_refutes(executor->logic, crowd->guard))
       return false;
-    attempt->hopes = fails ? attempt->hopes - attempt->unrefuted[node->id] : 0;
-    if (fails)
-      attempt->unrefuted[node->id] = false;
+    hopes_give_up(&attempt->hopes, node);
     *spot = SPOT_STALLED;
     if (node->atomic || layout->awaited[thread])
       return false;
@@ -61,6 +78,30 @@ static void take_region(const Layout *layout, Crowds *waiting, Crowds *taken) {
   waiting->count = kept;
 }
 
+static bool is_at_first_spawn(const Layout *layout, const Control *control) {
+  for (ThreadId thread = 1; thread < layout->facts->threads.count; thread++)
+    if (control->spots[thread] != SPOT_UNBORN)
+      return false;
+  return spot_is_node(control->spots[0]) &&
+         layout_node(layout, control->spots[0])->op == NODE_SPAWN;
+}
+
+// Covers all that follows the crowds in which the first thread is about to start another, and takes
+// them off the list. False if that could not be done.
+static bool hand_over(Attempt *attempt, Crowds *crowds) {
+  Executor *executor = attempt->turns.movers->executor;
+  uint32_t kept = 0;
+  bool covered = true;
+  VEC_EACH (crowd, *crowds) {
+    if (is_at_first_spawn(executor->layout, &crowd->control))
+      covered = covered && induction_cover(executor, crowd, &attempt->hopes);
+    else
+      crowds->items[kept++] = *crowd;
+  }
+  crowds->count = kept;
+  return covered;
+}
+
 // False if it has not covered every execution.
 static bool cover(Attempt *attempt) {
   Executor *executor = attempt->turns.movers->executor;
@@ -72,13 +113,14 @@ static bool cover(Attempt *attempt) {
   first.values = executor_first_state(executor, &first.guard);
   VEC_PUSH(waiting, first);
   bool covered = true;
-  while (covered && waiting.count && attempt->hopes) {
+  while (covered && waiting.count && attempt->hopes.count) {
     take_region(executor->layout, &waiting, &region);
     due.count = leaving.count = 0;
-    covered = turns_run(&attempt->turns, &region, &due, &leaving) &&
+    covered = (!attempt->interleaves || hand_over(attempt, &region)) &&
+              turns_run(&attempt->turns, &region, &due, &leaving) &&
               (!due.count || loops_summarise(&attempt->turns, &due, &leaving));
     VEC_EACH (crowd, leaving)
-      if (covered && attempt->hopes && pass_failure(attempt, crowd))
+      if (covered && attempt->hopes.count && pass_failure(attempt, crowd))
         crowds_add(&waiting, executor, *crowd);
   }
   VEC_FREE(waiting);
@@ -96,7 +138,7 @@ static uint32_t mark_open(const Job *job, bool *open) {
 }
 
 // True if more work might help.
-static bool try_style(Attempt *attempt, const Layout *layout, Style style, uint64_t questions) {
+static bool try_style(Attempt *attempt, const Layout *layout, Style style, uint64_t milliseconds) {
   const Job *job = attempt->job;
   Executor executor = {
       .layout = layout, .logic = logic_new(job->budget), .heedless = style.heedless};
@@ -104,14 +146,16 @@ static bool try_style(Attempt *attempt, const Layout *layout, Style style, uint6
   if (!executor.logic)
     return false;
   Movers movers;
-  logic_allow(executor.logic, questions);
+  logic_allow(executor.logic, milliseconds);
   movers_init(&movers, &executor);
   attempt->turns.movers = &movers;
   attempt->turns.pace = style.pace;
-  attempt->turns.steps_left = STEPS_PER_QUESTION * questions;
+  attempt->interleaves = style.interleaves;
+  attempt->turns.steps_left = STEPS_PER_MILLISECOND * milliseconds;
   bool covered = cover(attempt);
-  for (uint32_t id = 0; covered && attempt->hopes && id < job->program->assertions.count; id++)
-    if (attempt->unrefuted[id])
+  for (uint32_t id = 0; covered && attempt->hopes.count && id < job->program->assertions.count;
+       id++)
+    if (attempt->hopes.open[id])
       results_prove(job->results, ENGINE_EXPLORE, CHECK_ASSERT, id);
   bool ran_out = logic_is_spent(executor.logic) || !attempt->turns.steps_left;
   results_count(job->results, COUNTER_SEARCH_ROUNDS, 1);
@@ -122,25 +166,27 @@ static bool try_style(Attempt *attempt, const Layout *layout, Style style, uint6
 }
 
 static void try_styles(Attempt *attempt, const Layout *layout) {
-  bool finished[COUNT_OF(STYLES)] = {0};
-  uint64_t questions = FIRST_QUESTIONS;
-  for (unsigned round = 0; round < ROUNDS; round++, questions *= WORK_GROWTH)
-    for (size_t i = 0; i < COUNT_OF(STYLES); i++) {
-      Style style = STYLES[i];
-      attempt->hopes = mark_open(attempt->job, attempt->unrefuted);
-      if (finished[i] || !attempt->hopes || budget_spent(attempt->job->budget) ||
+  uint64_t enough[STYLE_COUNT] = {0}; // a try with no more work than this would find nothing new
+  for (uint64_t round = 0, scale = 1; round < ROUNDS; round++, scale *= WORK_GROWTH)
+    for (const Try *try = TRIES; try < TRIES + COUNT_OF(TRIES); try++) {
+      Style style = STYLES[try->style];
+      uint64_t work = scale * try->milliseconds;
+      attempt->hopes.count = mark_open(attempt->job, attempt->hopes.open);
+      if (work <= enough[try->style] || !attempt->hopes.count ||
+          budget_spent(attempt->job->budget) || (try->if_loops_talk && !layout->loops_talk) ||
+          (style.interleaves && layout->facts->threads.count == 1) ||
           (style.pace == PACE_ELEMENTS && !attempt->turns.uneven) ||
           (style.pace == PACE_PAIRS && !attempt->turns.crowded))
         continue;
-      finished[i] = !try_style(attempt, layout, style, questions);
+      enough[try->style] = try_style(attempt, layout, style, work) ? work : UINT64_MAX;
     }
 }
 
 // Returns why some assertions may still be open.
 static const char *prove(const Job *job, const Facts *whole) {
-  Attempt attempt = {job, .unrefuted = ALLOC(bool, job->program->assertions.count)};
-  mark_open(job, attempt.unrefuted);
-  Facts *slice = job->settings->slice ? facts_slice(whole, attempt.unrefuted) : NULL;
+  Attempt attempt = {job, .hopes.open = ALLOC(bool, job->program->assertions.count)};
+  mark_open(job, attempt.hopes.open);
+  Facts *slice = job->settings->slice ? facts_slice(whole, attempt.hopes.open) : NULL;
   const char *refusal = layout_refusal(slice ? slice : whole);
   if (!refusal) {
     Layout *layout = layout_new(slice ? slice : whole);
@@ -149,7 +195,7 @@ static const char *prove(const Job *job, const Facts *whole) {
   }
   if (slice)
     facts_free(slice);
-  free(attempt.unrefuted);
+  free(attempt.hopes.open);
   if (attempt.lacks_solver)
     return "the search over polyhedra needs Z3, which could not be loaded";
   return refusal ? refusal : "no linear invariants that exclude it were found";

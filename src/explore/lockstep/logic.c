@@ -14,7 +14,7 @@ struct Logic {
   Z3_sort sorts[SORT_ARRAY + 1];
   Term yes, no;
   Budget *budget;
-  uint64_t questions, most_questions;
+  uint64_t work, most_work; // in counted nanoseconds
 };
 
 // Z3 would go on without the term or the fact. The only cause is lack of memory; see base/alloc.h.
@@ -33,7 +33,6 @@ Logic *logic_new(Budget *budget) {
   Z3_context context = l->z.context;
   l->z.Z3_set_error_handler(context, on_error);
   l->solver = smt_solver(&l->z, NULL);
-  smt_limit_work(&l->z, l->solver, MOST_WORK);
   smt_use_old_simplex(&l->z, l->solver); // quicker on many small linear questions
   Z3_sort integer = l->sorts[SORT_INTEGER] = l->z.Z3_mk_int_sort(context);
   l->sorts[SORT_TRUTH] = l->z.Z3_mk_bool_sort(context);
@@ -147,6 +146,8 @@ Term logic_subtract(Logic *l, Term a, Term b) {
 }
 
 Term logic_scale(Logic *l, Term a, Wide factor) {
+  if (a == logic_number(l, 1))
+    return logic_number(l, factor);
   return factor == 1 ? a
                      : l->z.Z3_mk_mul(l->z.context, 2, (const Term[]){logic_number(l, factor), a});
 }
@@ -189,13 +190,47 @@ static void read_model(Logic *l, const Terms *terms, int64_t *values) {
 Answer logic_solve(Logic *l, const Terms *terms, int64_t *values) {
   if (logic_is_spent(l))
     return ANSWER_UNDECIDED;
-  l->questions++;
   uint64_t nanoseconds;
   Z3_lbool answer = smt_check(&l->z, l->solver, &nanoseconds);
   budget_count(l->budget, nanoseconds);
+  l->work += nanoseconds;
   if (answer == Z3_L_TRUE && terms)
     read_model(l, terms, values);
   return answer == Z3_L_TRUE ? ANSWER_YES : answer == Z3_L_FALSE ? ANSWER_NO : ANSWER_UNDECIDED;
+}
+
+// Takes cases for as long as their values are no larger than `most`. ANSWER_YES if it stops at a
+// larger one.
+static Answer take_cases(Logic *l, const Sampler *sampler, int64_t *values, Wide most) {
+  for (;;) {
+    logic_add_fact(l, sampler->wanted(sampler->context));
+    Answer answer = logic_solve(l, sampler->terms, values);
+    for (uint32_t i = 0; answer == ANSWER_YES && i < sampler->terms->count; i++)
+      if (wide_abs(values[i]) > most)
+        return ANSWER_YES;
+    if (answer != ANSWER_YES)
+      return answer;
+    if (!sampler->take(sampler->context, values))
+      return ANSWER_UNDECIDED;
+  }
+}
+
+bool logic_exhaust(Logic *l, const Sampler *sampler) {
+  static const Wide BOXES[] = {6, 1 << 10, LOGIC_HUGE};
+  int64_t *values = ALLOC(int64_t, (size_t)sampler->terms->count + 1);
+  logic_push(l);
+  Answer answer = take_cases(l, sampler, values, BOXES[0]);
+  for (size_t i = 0; answer == ANSWER_YES; i++) {
+    logic_push(l);
+    VEC_EACH (term, *sampler->terms)
+      logic_add_fact(l, logic_within(l, *term, (Range){-BOXES[i], BOXES[i]}));
+    take_cases(l, sampler, values, BOXES[i]);
+    logic_pop(l);
+    answer = take_cases(l, sampler, values, BOXES[i + 1]);
+  }
+  logic_pop(l);
+  free(values);
+  return answer == ANSWER_NO;
 }
 
 bool logic_refutes(Logic *l, Term claim) {
@@ -208,8 +243,10 @@ bool logic_refutes(Logic *l, Term claim) {
   return answer == ANSWER_NO;
 }
 
-void logic_allow(Logic *l, uint64_t questions) { l->most_questions = l->questions + questions; }
-
-bool logic_is_spent(const Logic *l) {
-  return l->questions >= l->most_questions || budget_spent(l->budget);
+void logic_allow(Logic *l, uint64_t milliseconds) {
+  uint64_t work = milliseconds * 1000000;
+  l->most_work = l->work + work;
+  smt_limit_work(&l->z, l->solver, (unsigned)MIN(work / SMT_STEP_NANOSECONDS / 2, MOST_WORK));
 }
+
+bool logic_is_spent(const Logic *l) { return l->work >= l->most_work || budget_spent(l->budget); }

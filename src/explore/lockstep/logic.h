@@ -65,8 +65,23 @@ Answer logic_solve(Logic *l, const Terms *terms, int64_t *values);
 // Whether the facts rule this out.
 bool logic_refutes(Logic *l, Term claim);
 
-// Allows this many more questions. After them, or with the budget spent, all are undecided.
-void logic_allow(Logic *l, uint64_t questions);
+// Collects the values that some terms have in the cases that are still wanted.
+typedef struct Sampler {
+  const Terms *terms;
+  void *context;
+  Term (*wanted)(void *context);
+  // Makes `wanted` exclude this case, and all that it did before. False if it cannot.
+  bool (*take)(void *context, const int64_t *values);
+} Sampler;
+
+// Goes on until the facts allow no wanted case; false if it does not get that far. Cases with
+// values near zero come first: large ones make for large factors in the equations that are drawn
+// through them, and those are hard on the solver.
+bool logic_exhaust(Logic *l, const Sampler *sampler);
+
+// Allows this much more counted work, half of it for any one question. After that, or with the
+// budget spent, all questions are undecided.
+void logic_allow(Logic *l, uint64_t milliseconds);
 bool logic_is_spent(const Logic *l);
 
 #endif

@@ -10,8 +10,7 @@
 
 #include <string.h>
 
-// Huge coordinates make huge factors, so a state with small ones is preferred.
-enum { SMALL = 1 << 10, MOST_STATIONS = 400 };
+enum { MOST_STATIONS = 400 };
 
 typedef struct Edge {
   uint32_t target;
@@ -64,7 +63,7 @@ static void enter(Loops *loops, const Crowds *entries) {
     loops->known = logic_or(l, loops->known, logic_and(l, chosen, crowd->guard));
     VEC_PUSH(arrivals, (Crowd){crowd->control, chosen, entry});
   }
-  region_init(&loops->region, executor, &entries->items[0].control, entry);
+  region_init(&loops->region, executor, &entries->items[0].control, entry, false);
   if (loops->turns->pace == PACE_ELEMENTS)
     loops->region.rounds = logic_fresh(l, SORT_INTEGER);
   VEC_EACH (arrival, arrivals)
@@ -90,40 +89,32 @@ static bool expand(Loops *loops, Station *station) {
   return done && loops->stations.count <= MOST_STATIONS;
 }
 
-static void prefer_small(Logic *l, const Terms *point, int64_t *values) {
-  bool small = true;
-  for (uint32_t i = 0; i < point->count; i++)
-    small &= wide_abs(values[i]) <= SMALL;
-  if (small)
-    return;
-  logic_push(l);
-  VEC_EACH (coordinate, *point)
-    logic_add_fact(l, logic_within(l, *coordinate, (Range){-SMALL, SMALL}));
-  logic_solve(l, point, values);
-  logic_pop(l);
+typedef struct Passage {
+  Loops *loops;
+  const Edge *edge;
+  Station *target;
+} Passage;
+
+static Term ends_outside(void *context) {
+  const Passage *p = context;
+  Logic *l = p->loops->logic;
+  return logic_not(l, summary_formula(&p->target->summary, l, p->edge->point.items));
+}
+
+static bool admit(void *context, const int64_t *values) {
+  const Passage *p = context;
+  p->target->grown = true;
+  return summary_add(&p->target->summary, &p->loops->region, values);
 }
 
 // Makes the target include all that the edge leads to. False if that could not be done.
 static bool follow(Loops *loops, const Edge *edge) {
-  Logic *l = loops->logic;
-  Station *target = loops->stations.items[edge->target];
-  int64_t *values = ALLOC(int64_t, (size_t)edge->point.count + 1);
-  Answer answer = ANSWER_YES;
-  logic_push(l);
-  logic_add_fact(l, edge->guard);
-  while (answer == ANSWER_YES) {
-    logic_add_fact(l, logic_not(l, summary_formula(&target->summary, l, edge->point.items)));
-    answer = logic_solve(l, &edge->point, values);
-    if (answer != ANSWER_YES)
-      break;
-    prefer_small(l, &edge->point, values);
-    target->grown = true;
-    if (!summary_add(&target->summary, &loops->region, values))
-      answer = ANSWER_UNDECIDED;
-  }
-  logic_pop(l);
-  free(values);
-  return answer == ANSWER_NO;
+  Passage passage = {loops, edge, loops->stations.items[edge->target]};
+  logic_push(loops->logic);
+  logic_add_fact(loops->logic, edge->guard);
+  bool done = logic_exhaust(loops->logic, &(Sampler){&edge->point, &passage, ends_outside, admit});
+  logic_pop(loops->logic);
+  return done;
 }
 
 static Term invariant(const Loops *loops, const Station *station) {

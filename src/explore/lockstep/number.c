@@ -2,8 +2,8 @@
 // solver.
 #include "explore/lockstep/number.h"
 
-// Names of uninterpreted functions, besides the IrBinary operations.
-enum { WRAP_SIGNED = IR_SECOND + 1, WRAP_UNSIGNED };
+// Names of uninterpreted functions, besides the IrBinary operations. See NUMBER_FUNCTIONS.
+enum { WRAP_SIGNED = IR_SECOND + 1, WRAP_UNSIGNED, TIMES };
 
 static Term apply(Logic *l, unsigned function, unsigned width, Term a, Term b) {
   return logic_function(l, function << 8 | width, a, b);
@@ -88,6 +88,12 @@ static Number bitwise(Logic *l, IrBinary op, Number a, Number b) {
   return other;
 }
 
+Product number_product(Logic *l, bool no_overflow, Number a, Number b) {
+  bool is_unsigned = !no_overflow && a.reading != READING_SIGNED;
+  Term x = number_read(l, a, is_unsigned), y = number_read(l, b, is_unsigned);
+  return (Product){apply(l, TIMES, 0, x, y), x, y};
+}
+
 Number number_binary(Logic *l, IrBinary op, bool no_overflow, Number a, Number b) {
   if (op == IR_SECOND)
     return b;
@@ -95,6 +101,9 @@ Number number_binary(Logic *l, IrBinary op, bool no_overflow, Number a, Number b
     return number_binary(l, op, no_overflow, b, a);
   if (op <= IR_SUB || (op == IR_MUL && !b.term))
     return linear(l, op, no_overflow, a, b);
+  if (op == IR_MUL)
+    return make(number_product(l, no_overflow, a, b).value, a.width,
+                no_overflow ? READING_SIGNED : READING_ANY);
   Wide constant = b.term ? 0 : constant_value(b, op != IR_SDIV && op != IR_SREM);
   bool shifts = op >= IR_SHL && op <= IR_ASHR && !b.term && constant < a.width;
   if (shifts && op == IR_SHL)
@@ -121,6 +130,13 @@ Number number_cast(Logic *l, IrCast cast, Number a, unsigned width) {
               cast == IR_ZEXT ? READING_BOTH : READING_SIGNED);
 }
 
+// Then they have one pattern, however far both are from the range of their type.
+static Term are_a_turn_apart(Logic *l, Number a, Number b) {
+  Term turn = logic_number(l, (Wide)1 << a.width);
+  return logic_or(l, logic_equal(l, logic_add(l, a.term, turn), b.term),
+                  logic_equal(l, a.term, logic_add(l, b.term, turn)));
+}
+
 Term number_compare(Logic *l, IrPredicate predicate, Number a, Number b) {
   // The odd predicates are the negations of the even ones.
   IrPredicate even = (IrPredicate)(predicate & ~1U);
@@ -130,5 +146,7 @@ Term number_compare(Logic *l, IrPredicate predicate, Number a, Number b) {
   Term holds = even == IR_EQ                      ? logic_equal(l, x, y)
                : even == IR_ULT || even == IR_SLT ? logic_not(l, logic_at_most(l, y, x))
                                                   : logic_at_most(l, x, y);
+  if (even == IR_EQ && a.term && b.term && (a.reading == READING_ANY || b.reading == READING_ANY))
+    holds = logic_or(l, holds, are_a_turn_apart(l, a, b));
   return even == predicate ? holds : logic_not(l, holds);
 }

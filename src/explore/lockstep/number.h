@@ -8,6 +8,9 @@
 #include "explore/lockstep/layout.h"
 #include "explore/lockstep/logic.h"
 
+// The functions that these terms use have names below this.
+enum { NUMBER_FUNCTIONS = 1 << 16 };
+
 // How a term stands for a pattern. It always wraps to it.
 typedef enum Reading {
   READING_ANY = 0,
@@ -32,6 +35,15 @@ Term number_read(Logic *l, Number a, bool is_unsigned);
 // The term that a quantity holds for it.
 Term number_for(Logic *l, Number a, const Quantity *quantity);
 
+// `value` stands for `left` times `right`, as mathematical integers.
+typedef struct Product {
+  Term value, left, right;
+} Product;
+
+typedef VEC(Product) Products;
+
+// The term that number_binary gives for the product of two unknowns.
+Product number_product(Logic *l, bool no_overflow, Number a, Number b);
 Number number_binary(Logic *l, IrBinary op, bool no_overflow, Number a, Number b);
 Number number_cast(Logic *l, IrCast cast, Number a, unsigned width);
 // A truth value, and one as a number of one bit.

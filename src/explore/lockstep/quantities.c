@@ -3,17 +3,12 @@
 // All of this bears on precision only: a step converts a value wherever two choices differ.
 #include "explore/lockstep/layout.h"
 
-// The quantities that a node's result comes from, and those that it goes to.
-typedef struct Flow {
-  IdVec from, to;
-} Flow;
-
 static void add_operand(const Layout *layout, IdVec *ids, IrOperand operand) {
   if (operand.kind == IR_REG)
     VEC_PUSH(*ids, layout_var(layout, operand.id));
 }
 
-static void find_flow(const Layout *layout, const FactsNode *node, Flow *flow) {
+void layout_flow(const Layout *layout, const FactsNode *node, Flow *flow) {
   flow->from.count = flow->to.count = 0;
   if (node->op != NODE_SELECT)
     add_operand(layout, &flow->from, node->a);
@@ -74,8 +69,9 @@ static bool propagate(Layout *layout, const FactsNode *node, const Flow *flow) {
     Quantity *quantity = &layout->quantities[*id];
     if (quantity->width == 1)
       continue;
-    changed |= (wraps && !quantity->wraps) || (!is_flag && quantity->is_flag);
-    quantity->wraps |= wraps;
+    bool *mark = quantity->shape == SHAPE_ARRAY ? &quantity->trimmed : &quantity->wraps;
+    changed |= (wraps && !*mark) || (!is_flag && quantity->is_flag);
+    *mark |= wraps;
     quantity->is_flag &= is_flag;
   }
   return changed;
@@ -114,7 +110,7 @@ void layout_classify(Layout *layout) {
   for (bool changed = true; changed;) {
     changed = false;
     VEC_EACH (node, layout->facts->nodes) {
-      find_flow(layout, node, &flow);
+      layout_flow(layout, node, &flow);
       changed |= propagate(layout, node, &flow);
       unite(kin, &flow);
       if (copies(node) || computes_wrapping(node))

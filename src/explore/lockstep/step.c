@@ -90,7 +90,10 @@ static Number compute(Trail *trail, const FactsNode *node, const Quantity *dst) 
   Number a = trail_operand(trail, node->a), b = trail_operand(trail, node->b);
   switch ((NodeOp)node->op) {
   case NODE_ASSIGN: return a;
-  case NODE_BINARY: return number_binary(l, (IrBinary)node->sub, node->no_overflow, a, b);
+  case NODE_BINARY:
+    if (trail->notes && node->sub == IR_MUL && a.term && b.term)
+      VEC_PUSH(trail->notes->products, number_product(l, node->no_overflow, a, b));
+    return number_binary(l, (IrBinary)node->sub, node->no_overflow, a, b);
   case NODE_COMPARE: return number_of_truth(l, test(trail, node));
   case NODE_CAST: return number_cast(l, (IrCast)node->sub, a, dst->width);
   case NODE_SELECT: {
@@ -136,7 +139,7 @@ static void merge_into(Executor *executor, Outcomes *list, Spot to, Term guard, 
       continue;
     for (QuantityId id = 0; id < layout->count; id++)
       if (known->values[id] != values[id] &&
-          (id < layout_var(layout, 0) ||
+          (id < layout_var(layout, 0) || executor->keeps_dead ||
            (spot_is_node(to) && bits_has(layout_live(layout, to), id))))
         known->values[id] = logic_choose(executor->logic, guard, values[id], known->values[id]);
     known->guard = logic_or(executor->logic, known->guard, guard);
@@ -242,6 +245,8 @@ void executor_run(Executor *executor, NodeId cut, const Term *values, uint32_t n
 void step_notes_free(StepNotes *notes) {
   VEC_FREE(notes->conditions);
   VEC_FREE(notes->interests);
+  VEC_FREE(notes->indices);
+  VEC_FREE(notes->products);
 }
 
 // A term that comes out the same for two names has no input in it.

@@ -10,7 +10,7 @@
 typedef struct Outcome {
   Spot to;
   Term guard;
-  Term *values; // in the executor's arena; those of dead variables mean nothing
+  Term *values; // in the executor's arena; see `keeps_dead`
 } Outcome;
 
 typedef VEC(Outcome) Outcomes;
@@ -25,6 +25,8 @@ typedef struct Interest {
 typedef struct StepNotes {
   Terms conditions;
   VEC(Interest) interests;
+  Terms indices; // at which it reads arrays
+  Products products;
 } StepNotes;
 
 typedef struct Executor {
@@ -34,7 +36,8 @@ typedef struct Executor {
   // Threads other than the first run on past a failed assumption. That adds executions, in which
   // more steps commute.
   bool heedless;
-  uint32_t runs; // the last name given to a run
+  bool keeps_dead; // dead variables keep their last values
+  uint32_t runs;   // the last name given to a run
 } Executor;
 
 // A state in which nothing is known.
@@ -48,7 +51,8 @@ Term *executor_copy(Executor *executor, const Term *values);
 // NULL.
 void executor_run(Executor *executor, NodeId cut, const Term *values, uint32_t name,
                   Outcomes *outcomes, StepNotes *notes);
-// The notes of a step that depend on the state alone, and on no input. The caller frees them.
+// The conditions and interests of a step that depend on the state alone, and on no input. The
+// caller frees them.
 StepNotes executor_preview(Executor *executor, NodeId cut, const Term *values);
 void step_notes_free(StepNotes *notes);
 

@@ -45,8 +45,17 @@ static Number cell_value(Access *a, CellId id) {
   Term value = trail->values[id];
   if (cell->shape == SHAPE_ARRAY)
     value = logic_read(a->logic, value, a->offset);
-  if (cell->shape == SHAPE_ARRAY && trail->notes)
+  // Real elements are in range. Saying so keeps a small change to one from counting as a wrap.
+  if (cell->trimmed)
+    trail->guard =
+        logic_and(a->logic, trail->guard,
+                  logic_within(a->logic, value, range_of_type(cell->width, cell->is_unsigned)));
+  if (cell->shape == SHAPE_ARRAY && trail->notes) {
     VEC_PUSH(trail->notes->interests, (Interest){value, id});
+    IrOperand index = a->node->access->index;
+    if (index.kind != IR_ABSENT)
+      VEC_PUSH(trail->notes->indices, number_read(a->logic, trail_operand(trail, index), false));
+  }
   return (Number){value, 0, cell->width, (uint8_t)quantity_reading(cell)};
 }
 

@@ -27,18 +27,26 @@ typedef struct Summary {
   Control control;
   Terms coordinates; // over the region's state; the flags come first
   IdVec quantities;  // by coordinate: whose value it is, or NO_ID if it is some other term
+  IdVec likes;       // by coordinate: a quantity of the same kin and type, or NO_ID
   uint32_t flag_count;
   uint32_t fixed;  // the coordinates from this one on never change
   HullShape shape; // of the coordinates after the flags
   VEC(Part) parts;
 } Summary;
 
-// For the region that has this control. The region takes its memory from the executor.
-void region_init(Region *region, Executor *executor, const Control *control, Term *entry);
+// For the region that has this control; or, with `to_the_end`, for all that the threads can do from
+// there on. The region takes its memory from the executor.
+void region_init(Region *region, Executor *executor, const Control *control, Term *entry,
+                 bool to_the_end);
 void region_free(Region *region);
 
 // A summary that has no state yet.
 void summary_init(Summary *summary, Region *region, const Control *control);
+// Or make one from a zeroed Summary: add the flags, set `flag_count`, add the other coordinates,
+// and call summary_shape. The first `bounded` of those get bounds, and need a `like`.
+enum { SUMMARY_MOST_FLAGS = 6 };
+void summary_add_coordinate(Summary *summary, Logic *l, Term term, QuantityId like);
+void summary_shape(Summary *summary, const Region *region, uint32_t bounded);
 void summary_free(Summary *summary);
 // The coordinates of a state, which is reached after `rounds` passes. The caller frees them.
 Terms summary_locate(const Summary *summary, const Region *region, const Term *values, Term rounds);
