@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-const char PROBES_DECLARATION[] = "long long sampled[4];\n";
+const char PROBES_DECLARATION[] = "long long sampled[8];\n";
 
 typedef struct Probe {
   int indent;
@@ -29,15 +29,17 @@ static bool read_probe(const char *line, Arena *arena, Probe *probe) {
   return true;
 }
 
-// Every probe stores all the values, so that the last store tells when a sample is whole.
+// The last element gets the number of values, so that the sampler can tell when it has them all.
 void probes_to_stores(Text *out, const char *source) {
   Arena arena = {0};
   for (const char *line = source; *line; line += strcspn(line, "\n") + 1) {
     Probe probe;
     if (!read_probe(line, &arena, &probe))
       text_append(out, line, strcspn(line, "\n"));
-    for (unsigned i = 0; probe.count && i < PROBE_MOST_VALUES; i++)
-      text_printf(out, "sampled[%u] = %s; ", i, i < probe.count ? probe.expressions[i] : "0");
+    for (unsigned i = 0; i < probe.count; i++)
+      text_printf(out, "sampled[%u] = %s; ", i, probe.expressions[i]);
+    if (probe.count)
+      text_printf(out, "sampled[%u] = %u;", PROBE_MOST_VALUES, probe.count);
     text_add(out, "\n");
   }
   arena_free(&arena);
@@ -113,6 +115,7 @@ static void add_claim(Text *out, const Probe *probe, Random *random) {
 // choice to make it does not multiply the states that follow. Under weak memory it first waits
 // for its pending accesses, so that a search need not predict the assertion's branches.
 static void add_assertions(Text *out, const Probe *probe, MemoryModel memory, Random *random) {
+  enum { WIDE = 5, MOST_DENIED = 10 };
   bool aside = random_below(random, memory == MEMORY_SC ? 8 : 16);
   int inner = probe->indent + 2;
   text_printf(out, "%*s%s{\n", probe->indent, "", aside ? "if (heddle_any_bool()) " : "");
@@ -120,6 +123,13 @@ static void add_assertions(Text *out, const Probe *probe, MemoryModel memory, Ra
     text_printf(out, "%*s__auto_type v%u = 0 + (%s);\n", inner, "", i, probe->expressions[i]);
   if (aside && memory != MEMORY_SC && random_below(random, 16))
     text_printf(out, "%*sheddle_atomic_begin();\n", inner, "");
+  // Any one outcome may be the one that a prover misses, so a wide probe denies many.
+  for (uint32_t i = 0; aside && probe->count >= WIDE && i < MIN(probe->samples.count, MOST_DENIED);
+       i++) {
+    text_printf(out, "%*sif (heddle_any_bool()) assert(!", inner, "");
+    add_equalities(out, probe, probe->samples.items[i]->values);
+    text_add(out, "); else\n");
+  }
   for (unsigned left = aside && probe->samples.count ? 2 : 1; left--;) {
     text_printf(out, "%*s%sassert(", inner, "", left ? "if (heddle_any_bool()) " : "");
     if (probe->samples.count)

@@ -10,7 +10,7 @@
 #include "base/text.h"
 #include "ir/results.h"
 
-enum { PROBE_MOST_VALUES = 4 };
+enum { PROBE_MOST_VALUES = 7 };
 
 typedef struct Sample {
   uint32_t line;

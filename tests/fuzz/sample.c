@@ -13,6 +13,7 @@ typedef struct Sampler {
   Samples *samples;
   Map known; // from the hash of a sample to its index
   Sample partial[MOST_THREADS];
+  uint32_t wanted[MOST_THREADS]; // values of the partial sample; 0 until that is known
 } Sampler;
 
 static uint64_t choose(void *context, const Choice *choice) {
@@ -32,16 +33,24 @@ static void note_store(Sampler *sampler, const Thread *thread) {
       strcmp(m->config.code->program->objects.items[inst->a.id].name, "sampled") != 0)
     return;
   Sample *sample = &sampler->partial[thread->number % MOST_THREADS];
-  if (sample->line != inst->loc.line)
+  uint32_t *wanted = &sampler->wanted[thread->number % MOST_THREADS];
+  uint64_t index = inst->a.value / sizeof *sample->values;
+  if (sample->line != inst->loc.line) {
     *sample = (Sample){.line = inst->loc.line};
-  sample->values[inst->a.value / sizeof *sample->values] = (int64_t)event->written.bits;
-  if (++sample->count < PROBE_MOST_VALUES)
+    *wanted = 0;
+  }
+  if (index == PROBE_MOST_VALUES)
+    *wanted = (uint32_t)event->written.bits;
+  else
+    sample->values[index] = (int64_t)event->written.bits;
+  if (sample->count++ < *wanted || !*wanted)
     return;
   uint64_t hash = sample->line;
   for (unsigned i = 0; i < PROBE_MOST_VALUES; i++)
     hash = hash_word(hash) + (uint64_t)sample->values[i];
   if (map_get(&sampler->known, hash) == NO_ID) {
     map_put(&sampler->known, hash, sampler->samples->count);
+    sample->count = 0;
     VEC_PUSH(*sampler->samples, *sample);
   }
   sampler->samples->items[map_get(&sampler->known, hash)].count++;

@@ -105,7 +105,7 @@ static const char *block(Generator *generator, Features forbidden, Features gran
 
 // Threads meet only if they use the same few places.
 static const char *place(Generator *generator) {
-  unsigned index = below(generator, generator->allowed & WEAK ? 3 : MOST_FAVOURITES + 1);
+  unsigned index = below(generator, generator->allowed & LITMUS ? 3 : MOST_FAVOURITES + 1);
   if (index < generator->favourite_count)
     return generator->favourites[index];
   Features outer = generator->allowed;
@@ -202,7 +202,7 @@ static const char *add_starts(Generator *generator, Text *out, unsigned function
   static const char JOIN[] = "\n#join\n";
   Text joins = {0};
   for (unsigned slot = 0; slot < generator->threads; slot++) {
-    if (!below(generator, generator->allowed & WEAK ? 10 : 4))
+    if (!below(generator, generator->allowed & LITMUS ? 10 : 4))
       text_add(out, statements(generator, 1 + below(generator, 2)));
     Draws draws = {0};
     remember(&draws, "slot", arena_printf(&generator->arena, "%u", slot));
@@ -211,7 +211,7 @@ static const char *add_starts(Generator *generator, Text *out, unsigned function
     const char *start = expand(generator, rule->text, draws), *join = strstr(start, JOIN);
     text_printf(out, "%.*s\n", (int)(join - start), start);
     generator->allowed &= ~(rule->needs & SPAWN_LOOPS); // one loop is enough
-    if (below(generator, generator->allowed & WEAK ? 20 : 8))
+    if (below(generator, generator->allowed & LITMUS ? 20 : 8))
       text_printf(below(generator, 10) ? &joins : out, "%s\n", join + strlen(JOIN));
   }
   return text_finish(&joins, &generator->arena);
@@ -231,14 +231,18 @@ static void add_main(Generator *generator, Text *out, unsigned functions) {
   if (generator->allowed & WEAK)
     generator->room = generator->room / 2;
   const char *joins = add_starts(generator, out, functions);
-  if (generator->threads < 2 || !below(generator, generator->allowed & WEAK ? 10 : 2))
+  if (generator->threads < 2 || !below(generator, generator->allowed & LITMUS ? 10 : 2))
     text_add(out, statements(generator, generator->threads > 1 ? 1 + below(generator, 2) : 12));
   text_add(out, joins);
   if (hastens)
     text_add(out, "heddle_atomic_begin();\n");
   if (generator->allowed & PROBES)
-    for (unsigned i = 0; i < 4; i++)
-      add(generator, out, "probe(@outcome);\n");
+    add(generator, out,
+        generator->allowed & LITMUS
+            ? "probe($ended[0][0]; $ended[0][1]; $ended[1][0]; $ended[1][1]; @place; @place; "
+              "@place);\nprobe(@outcome);\nprobe(@outcome);\n"
+            : "probe(r0; r1; @place; @place; "
+              "@place);\nprobe(@outcome);\nprobe(@outcome);\nprobe(@outcome);\n");
   else
     for (unsigned i = 0; i < 8; i++)
       add(generator, out, "if (heddle_any_bool()) {\nassert(@claim);\nexit(0);\n}\n");
@@ -328,7 +332,8 @@ static void choose_shape(Generator *generator, bool for_weak_memory) {
   // Under sc, a program without threads has room for the deepest sequential code.
   generator->threads =
       probes ? (unsigned)"0011222223"[below(generator, 10)] - '0' : 2 + !below(generator, 4);
-  if (for_weak_memory)
+  generator->allowed |= for_weak_memory || (probes && !below(generator, 3)) ? LITMUS : 0;
+  if (generator->allowed & LITMUS)
     generator->threads = below(generator, 10) ? 2 : 3;
   if (generator->allowed & (SPAWN_LOOPS | ARGUMENTS))
     generator->threads = MAX(generator->threads, 1);

@@ -24,7 +24,7 @@ void generate_program(Text *out, uint64_t seed, const char *prefix, bool for_wea
 enum { GENERATE_BATCH = 25 };
 
 // Likewise, but from all features, and with probes in the place of most assertions. A probe is a
-// line `probe(A; B; C);` of one to four integer expressions, which the caller must replace.
+// line `probe(A; B; C);` of one to seven integer expressions, which the caller must replace.
 //
 // If the program has a function `blind`, making that return 1 turns some calls into calls of code
 // without a body. The bodies do only what such code may do, so no execution is lost.

@@ -18,6 +18,22 @@ const Rule MEMORY_RULES[] = {
     {"statement", 2, ARRAYS | PROBES, "memmove($a + 1, $a, sizeof(int) * @third);"},
     {"statement", 2, ARRAYS | PROBES, "for (int i = 0; i < @[2 3]; i++)\n$a[i] = @value;"},
 
+    // Behind a void pointer, a copy or a fill stays a range and is not split by its type.
+    {"globals", 1, RANGES,
+     "_Alignas(8) int $from[4] = {1, @small}, $to[4];\n"
+     "void $move(void *to, const void *from, size_t size) {\nmemmove(to, from, size);\n}\n"
+     "void $wipe(void *to, int byte, size_t size) {\nmemset(to, byte, size);\n}"},
+    {"int", 40, RANGES, "@[$from $to][@[0 0 1 1 @third]]"},
+    {"extent", 1, 0, "@[4 8 8 8 12 2 6 4*@third]"},
+    {"statement", 24, RANGES, "$move($to + @[0 0 1], $from + @[0 0 1], @extent);"},
+    {"statement", 6, RANGES, "$move(@[$to $from] + @bit, @[$to $from] + @bit, @extent);"},
+    {"statement", 4, RANGES,
+     "$move((char *)$to + @[0 1], (char *)@[$from \"abcdefghijklm\"] + @[0 1 2], @extent);"},
+    {"statement", 8, RANGES, "$wipe((char *)@[$to $from] + @[0 0 0 1 4], @[0 1 @reg], @extent);"},
+    {"statement", 6, RANGES,
+     "{\nint own[4] = {0};\n$move(own, $from, @extent);\nr0 = own[0];\nr1 = own[1];\n}"},
+    {"statement", 4, RANGES, "$move($to, (int[4]){@value, @small}, @extent);"},
+
     {"globals", 1, RECORDS,
      "struct $inner {\nshort tag;\nint v[2];\nunsigned char c;\n};\n"
      "struct $outer {\nint head;\nstruct $inner in[2];\nlong long tail;\n} $o[2] = {{@small, {{1, "

@@ -71,25 +71,27 @@ typedef uint64_t Features;
 #define POOL FEATURE(37)    // a loop creates workers, and each has an element or a block of its own
 #define PACED FEATURE(38)   // loops over an array of unknown length
 #define OUTSIDE FEATURE(39) // functions whose bodies can be hidden
-enum { BASIC_FEATURE_COUNT = 16, FEATURE_COUNT = 40 };
+#define RANGES FEATURE(40)  // copies and fills without a type
+enum { BASIC_FEATURE_COUNT = 16, FEATURE_COUNT = 41 };
 
 // True of the whole program.
-#define WHOLE_FILE FEATURE(40) // it may use calls that change the models for the whole file
-#define PROBES FEATURE(41)
-#define GUESSES FEATURE(42)   // no probes
-#define BY_NUMBER FEATURE(43) // no ARGUMENTS
-#define WEAK FEATURE(44)
-#define STRONG FEATURE(45)
-#define ALONE FEATURE(46) // main creates no thread
+#define WHOLE_FILE FEATURE(46) // it may use calls that change the models for the whole file
+#define PROBES FEATURE(47)
+#define GUESSES FEATURE(48)   // no probes
+#define BY_NUMBER FEATURE(49) // no ARGUMENTS
+#define WEAK FEATURE(50)
+#define STRONG FEATURE(51)
+#define ALONE FEATURE(52)  // main creates no thread
+#define LITMUS FEATURE(53) // short threads, and main looks at all that they saw
 // True of the place that is being written.
-#define MAY_NEST FEATURE(50)   // another level of blocks is allowed
-#define MAY_DEEPEN FEATURE(51) // another level of expressions is
-#define MAY_BLOCK FEATURE(52)  // not in an atomic section
-#define MAY_GROW FEATURE(53)   // not in an endless loop, so counting keeps the state space finite
-#define MAY_CALL FEATURE(54)   // not in a helper
-#define MAY_LEAVE FEATURE(55)  // in a thread's function, outside every block that holds a lock
-#define MAY_BREAK FEATURE(56)  // in a loop, and no lock has been taken since
-#define UNLOCKED FEATURE(57)   // outside every block that holds a lock
+#define MAY_NEST FEATURE(55)   // another level of blocks is allowed
+#define MAY_DEEPEN FEATURE(56) // another level of expressions is
+#define MAY_BLOCK FEATURE(57)  // not in an atomic section
+#define MAY_GROW FEATURE(58)   // not in an endless loop, so counting keeps the state space finite
+#define MAY_CALL FEATURE(59)   // not in a helper
+#define MAY_LEAVE FEATURE(60)  // in a thread's function, outside every block that holds a lock
+#define MAY_BREAK FEATURE(61)  // in a loop, and no lock has been taken since
+#define UNLOCKED FEATURE(62)   // outside every block that holds a lock
 
 typedef struct Rule {
   const char *symbol; // NULL ends a table
