@@ -12,7 +12,7 @@ typedef enum CellKind {
   CELL_TRY,  // written by trying a lock, read by unlocking: nothing else can notice an unlock early
   CELL_QUEUE, // read by joining or leaving it, written by a notification
   CELL_HANDLE,
-  CELL_COMPANY, // whether a thread is alone: read by the end of any, written by an external call
+  CELL_COMPANY, // which threads have ended: read by the end of any, written by what notices that
 } CellKind;
 
 typedef struct Touch {
@@ -85,12 +85,17 @@ static Touch touch(CellKind kind, uint64_t name, bool writes) {
   return (Touch){map_pair(kind, (uint32_t)name), writes};
 }
 
-static inline unsigned find_touches(Machine *m, const Operation *operation, Touch *out) {
+// A thread that has to wait inside an atomic section is deadlocked. So with `must_not_wait` it
+// matters, as it otherwise does not, whether an unlock or the end of a thread has come yet.
+static inline unsigned find_touches(Machine *m, const Operation *operation, bool must_not_wait,
+                                    Touch *out) {
   const Op *op = machine_op(m, operation);
   uint64_t address = operation->address;
   unsigned count = 0;
+  if (operation->kind == OPERATION_JOIN && must_not_wait)
+    out[count++] = touch(CELL_COMPANY, 0, true);
   if (operation->kind == OPERATION_JOIN || operation->kind == OPERATION_DETACH)
-    return out[0] = touch(CELL_HANDLE, address, true), 1;
+    return out[count] = touch(CELL_HANDLE, address, true), count + 1;
   if (operation->kind == OPERATION_EXIT || (operation->kind == OPERATION_EXTERN && op->target[1]))
     return out[0] = touch(CELL_COMPANY, 0, operation->kind == OPERATION_EXTERN), 1;
   // Nobody else knows a private instance, and nobody can change a constant or an invalid address.
@@ -104,7 +109,7 @@ static inline unsigned find_touches(Machine *m, const Operation *operation, Touc
   switch ((OperationKind)operation->kind) {
   case OPERATION_LOCK:
     out[count++] = touch(CELL_LOCK, address, op->sub != IR_SHARED);
-    if (op->flags & IR_TRY)
+    if (op->flags & IR_TRY || must_not_wait)
       out[count++] = touch(CELL_TRY, address, true);
     break;
   case OPERATION_UNLOCK: out[count++] = touch(CELL_TRY, address, false); break;
@@ -237,8 +242,10 @@ PeerSet conflicts_rivals(Conflicts *c, Machine *m, const Inquiry *inquiry,
                          const Operation *operation) {
   Touch touches[MOST_TOUCHES];
   const Thread *thread = inquiry->peers->items[inquiry->self].thread;
+  bool must_not_wait = inquiry->deadlocks && thread->atomic_depth;
   // What a thread does while it is alone need not be learned.
-  unsigned count = machine_is_alone(m, thread) ? 0 : find_touches(m, operation, touches);
+  unsigned count =
+      machine_is_alone(m, thread) ? 0 : find_touches(m, operation, must_not_wait, touches);
   if (!count)
     return 0;
   ConflictFact mine;
@@ -257,7 +264,7 @@ PeerSet conflicts_rivals(Conflicts *c, Machine *m, const Inquiry *inquiry,
 bool conflicts_contended(Conflicts *c, Machine *m, const Thread *thread,
                          const Operation *operation) {
   Touch touches[MOST_TOUCHES];
-  unsigned count = machine_is_alone(m, thread) ? 0 : find_touches(m, operation, touches);
+  unsigned count = machine_is_alone(m, thread) ? 0 : find_touches(m, operation, false, touches);
   ConflictFact mine;
   bool contended = false;
   describe(&mine, thread, conflicts_progress(m, thread));

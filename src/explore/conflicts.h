@@ -54,6 +54,7 @@ typedef struct Inquiry {
   uint64_t progress; // that it has made by now
   uint64_t others;   // the classes of the other peers and of their descendants
   bool any;          // one rival is answer enough
+  bool deadlocks;    // are looked for
 } Inquiry;
 
 // Learns that a peer does `operation`, and returns the other peers that may do something which does

@@ -57,7 +57,8 @@ static void assess(Expander *e, uint32_t index, bool learns) {
   Machine *m = e->machine;
   const Thread *thread = e->peers.items[index].thread;
   Candidate *candidate = &e->candidates.items[index];
-  Inquiry inquiry = {&e->peers, index, e->peers.items[index].progress, candidate->others, false};
+  Inquiry inquiry = {&e->peers,         index, e->peers.items[index].progress,
+                     candidate->others, false, e->deadlocks};
   candidate->readiness = machine_readiness(m, thread);
   for (uint32_t i = 0; i < thread->pending.count; i++) {
     const Pending *pending = &thread->pending.items[i];

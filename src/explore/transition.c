@@ -111,7 +111,7 @@ static PeerSet rivals_of(Expander *e, const Run *run, const Operation *operation
   // Outside an atomic section, one rival is enough to end the transition.
   return conflicts_rivals(&e->conflicts, m,
                           &(Inquiry){&e->peers, run->peer, conflicts_progress(m, run->thread),
-                                     run->others, !m->exclusive},
+                                     run->others, !m->exclusive, e->deadlocks},
                           operation);
 }
 
