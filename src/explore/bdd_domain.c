@@ -3,6 +3,7 @@
 // questions come up in every interleaving.
 #include "explore/bdd_domain.h"
 
+#include "base/union_find.h"
 #include "explore/diagram_widen.h"
 #include "explore/factors.h"
 
@@ -156,25 +157,16 @@ static ConstraintId project_group(Sets *sets) {
   return sets->projections.items[id];
 }
 
-static uint32_t leader_of(Sets *sets, uint32_t item) {
-  uint32_t *leaders = sets->leaders.items;
-  while (leaders[item] != item)
-    item = leaders[item] = leaders[leaders[item]];
-  return item;
-}
-
 // Puts the next item, which has these variables, in one group with the earlier ones that have any.
 static void link_item(Sets *sets, const SymId *variables, uint32_t count) {
   uint32_t item = sets->leaders.count;
   VEC_PUSH(sets->leaders, item);
   for (uint32_t i = 0; i < count; i++) {
     uint32_t owner = map_get(&sets->owners, variables[i]);
-    if (owner == NO_ID) {
+    if (owner == NO_ID)
       map_put(&sets->owners, variables[i], item);
-      continue;
-    }
-    uint32_t a = leader_of(sets, owner), b = leader_of(sets, item);
-    sets->leaders.items[MAX(a, b)] = MIN(a, b);
+    else
+      union_find_unite(sets->leaders.items, owner, item);
   }
 }
 
@@ -197,15 +189,15 @@ static ConstraintId sets_project(Constraints *self, ConstraintId known, const Sy
   }
   map_free(&sets->owners);
   for (uint32_t leader = 0; leader < count; leader++) {
-    if (leader_of(sets, leader) != leader)
+    if (union_find_root(sets->leaders.items, leader) != leader)
       continue;
     sets->ids.count = sets->group.count = 0;
     for (uint32_t i = 0; i < old.count; i++)
-      if (leader_of(sets, count + i) == leader)
+      if (union_find_root(sets->leaders.items, count + i) == leader)
         VEC_PUSH(sets->ids, old.items[i]);
     VEC_PUSH(sets->group, factors_conjoin(&sets->factors, &sets->ids));
     for (uint32_t i = leader; i < count; i++) {
-      if (leader_of(sets, i) != leader)
+      if (union_find_root(sets->leaders.items, i) != leader)
         continue;
       VEC_PUSH(sets->group, terms[i]);
       VEC_PUSH(sets->group, sym_position(self->syms, i, sym_get(self->syms, terms[i]).width));

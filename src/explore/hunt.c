@@ -112,8 +112,8 @@ static void follow_up(Hunt *hunt, Sighting sighting) {
   Session *session = hunt->session;
   if (!session_should_confirm(session, &hunt->sightings, &sighting))
     return;
-  Plan plan = {alloc_copy(hunt->plan.items, hunt->plan.count, sizeof(PlanStep)), hunt->plan.count,
-               hunt->plan.count};
+  Plan plan;
+  VEC_COPY(plan, hunt->plan);
   if (hunt->machine == hunt->concrete || plan_solve(&hunt->machine->config, session->job->budget,
                                                     &hunt->decisions, &sighting.target, &plan))
     session_confirm(session, &sighting, &plan, session->job->budget);
@@ -151,13 +151,11 @@ static void step(Hunt *hunt, Thread *thread, uint32_t pending) {
   if (hunt->learning)
     learn(hunt, thread,
           pending == NO_ID ? &thread->next : &thread->pending.items[pending].operation);
-  if (pending == NO_ID)
-    machine_step(m, thread);
-  else
-    machine_complete(m, thread, pending);
+  uint32_t act = pending == NO_ID ? PLAN_OWN_STEP : pending;
+  plan_act(m, thread, act);
   hunt->effort +=
       m->event.operation.kind == OPERATION_LOCAL && thread->next.kind == OPERATION_LOCAL ? 64 : 1;
-  plan_record(&hunt->plan, m, thread, pending == NO_ID ? PLAN_OWN_STEP : pending);
+  plan_record(&hunt->plan, m, thread, act);
   if (creates && m->event.other != NO_ID)
     learn_creation(hunt, thread, progress);
   while (m->races.count) {
