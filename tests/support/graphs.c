@@ -6,17 +6,22 @@
 
 #include <string.h>
 
-Facts *test_build_graphs(const char *source) {
+IrProgram *test_compile(const char *source, const Settings *settings) {
   char *path = test_write_file(".c", source, strlen(source));
   const char *files[] = {path};
-  Settings settings = settings_default();
-  Budget budget = {0};
   Error error = {0};
-  IrProgram *program = frontend_load_c(&(FrontendInput){.files = files, .file_count = 1}, &settings,
-                                       &budget, &error);
+  IrProgram *program = frontend_load_c(&(FrontendInput){.files = files, .file_count = 1}, settings,
+                                       &(Budget){0}, &error);
   test_remove_file(path);
   if (!program)
     fail_msg("%s", text_string(&error.message));
+  return program;
+}
+
+Facts *test_build_graphs(const char *source) {
+  Settings settings = settings_default();
+  Budget budget = {0};
+  IrProgram *program = test_compile(source, &settings);
   Results results;
   results_init(&results, program, &settings);
   Facts *facts = facts_build(&(Job){program, &settings, &budget, &results});

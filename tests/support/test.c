@@ -1,4 +1,4 @@
-// Temporary files for tests.
+// Temporary files and comparisons of text, for tests.
 #include "support/test.h"
 
 #include "base/text.h"
@@ -21,4 +21,9 @@ char *test_write_file(const char *ending, const void *bytes, size_t size) {
 void test_remove_file(char *path) {
   unlink(path);
   free(path);
+}
+
+void test_assert_contains(const char *text, const char *part) {
+  if (!text || !strstr(text, part))
+    fail_msg("\"%s\" is not in:\n%s", part, text ? text : "");
 }

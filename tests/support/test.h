@@ -20,5 +20,7 @@
 // Writes a temporary file whose name has this ending. Give the path to test_remove_file.
 char *test_write_file(const char *ending, const void *bytes, size_t size);
 void test_remove_file(char *path);
+// Fails the test unless `text`, which may be NULL, has `part` in it.
+void test_assert_contains(const char *text, const char *part);
 
 #endif

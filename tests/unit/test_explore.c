@@ -1,7 +1,7 @@
 // The search as a library: what each reduction saves, parallel and repeated runs, and replay.
 #include "explore/explore.h"
-#include "frontend/frontend.h"
 #include "machine/replay.h"
+#include "support/graphs.h"
 #include "support/test.h"
 
 #include <string.h>
@@ -37,15 +37,9 @@ typedef struct Run {
 
 static Run load(const char *source) {
   Run run = {.settings = settings_default()};
-  char *path = test_write_file(".c", source, strlen(source));
-  const char *files[] = {path};
-  Error error = {0};
   run.settings.jobs = 1;
   run.settings.checks[CHECK_RACE] = false;
-  run.program = frontend_load_c(&(FrontendInput){.files = files, .file_count = 1}, &run.settings,
-                                &(Budget){0}, &error);
-  test_remove_file(path);
-  assert_non_null(run.program);
+  run.program = test_compile(source, &run.settings);
   return run;
 }
 

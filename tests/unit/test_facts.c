@@ -3,8 +3,8 @@
 #include "base/random.h"
 #include "facts/place_set.h"
 #include "facts/wto.h"
-#include "frontend/frontend.h"
 #include "support/generate.h"
+#include "support/graphs.h"
 #include "support/test.h"
 
 #include <string.h>
@@ -105,14 +105,9 @@ typedef struct Built {
 } Built;
 
 static Built build(const char *source) {
-  char *path = test_write_file(".c", source, strlen(source));
   Settings settings = settings_default();
   Budget budget = {0};
-  Error error = {0};
-  FrontendInput input = {.files = (const char *const *)&path, .file_count = 1};
-  Built built = {.program = frontend_load_c(&input, &settings, &budget, &error)};
-  test_remove_file(path);
-  assert_non_null(built.program);
+  Built built = {.program = test_compile(source, &settings)};
   Results results;
   results_init(&results, built.program, &settings);
   built.facts = facts_build(&(Job){built.program, &settings, &budget, &results});

@@ -14,11 +14,6 @@ static char *write_text(const char *ending, const char *text) {
   return test_write_file(ending, text, strlen(text));
 }
 
-static void assert_contains(const char *text, const char *part) {
-  if (!strstr(text, part))
-    fail_msg("\"%s\" is not in:\n%s", part, text);
-}
-
 static void check_widths(const IrProgram *program, const IrFunction *function, const IrInst *inst) {
   for (uint32_t i = 0; i < ir_operand_count(inst); i++)
     if (ir_operand(inst, i)->kind == IR_REG)
@@ -73,7 +68,7 @@ static void expect(char *first, char *second, Settings settings, const char *con
     if (**parts == '!')
       assert_null(strstr(error.message.bytes, *parts + 1));
     else
-      assert_contains(error.message.bytes, *parts);
+      test_assert_contains(error.message.bytes, *parts);
   }
   ir_program_free(program);
   error_free(&error);
@@ -192,7 +187,7 @@ static void uses_descriptions(void **state) {
     EffectsTable table = {0};
     Error error = {0};
     assert_false(effects_parse(&table, BAD[i][0], "f.txt", &error));
-    assert_contains(error.message.bytes, BAD[i][1]);
+    test_assert_contains(error.message.bytes, BAD[i][1]);
     error_free(&error);
     effects_free(&table);
   }

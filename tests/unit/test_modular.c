@@ -40,15 +40,10 @@ static void finish(Run *run) {
   test_free_graphs(run->facts);
 }
 
-static void assert_contains(const char *text, const char *part) {
-  if (!text || !strstr(text, part))
-    fail_msg("\"%s\" lacks \"%s\"", text ? text : "", part);
-}
-
 // The text is these two parts, in either order.
 static void assert_both(const char *text, const char *first, const char *second) {
-  assert_contains(text, first);
-  assert_contains(text, second);
+  test_assert_contains(text, first);
+  test_assert_contains(text, second);
   assert_int_equal(strlen(text), strlen(first) + strlen(", ") + strlen(second));
 }
 
@@ -87,7 +82,7 @@ static void interference_levels_differ(void **state) {
     run.settings.interference = level;
     assert_int_equal(prove(&run), 0);
     assert_int_equal(run.results.counts[COUNTER_MODULAR_QUERIES], 0);
-    assert_contains(reason(&run, 12), "try --interference feasible");
+    test_assert_contains(reason(&run, 12), "try --interference feasible");
   }
   finish(&run);
 }
@@ -97,12 +92,12 @@ static void an_unknown_names_values_and_stores(void **state) {
   Run run;
   prepare(&run, MESSAGE);
   prove(&run);
-  assert_contains(reason(&run, 13), "could not exclude data == 4 (stored at ");
-  assert_contains(reason(&run, 13), ":6 by thread 1 (writer))");
-  assert_contains(reason(&run, 13), "ready == 0 (the initial value)");
+  test_assert_contains(reason(&run, 13), "could not exclude data == 4 (stored at ");
+  test_assert_contains(reason(&run, 13), ":6 by thread 1 (writer))");
+  test_assert_contains(reason(&run, 13), "ready == 0 (the initial value)");
   run.budget.state = BUDGET_TIME;
   assert_int_equal(prove(&run), 0);
-  assert_contains(reason(&run, 12), budget_reason(BUDGET_TIME));
+  test_assert_contains(reason(&run, 12), budget_reason(BUDGET_TIME));
   finish(&run);
 }
 
@@ -132,7 +127,7 @@ static void an_invariant_covers_every_call(void **state) {
                   "int main(void) { check(heddle_any_bool()); check(7 + heddle_any_bool()); }");
   run.settings.invariants = true;
   assert_int_equal(prove(&run), 1);
-  assert_contains(invariant(&run, 5), "0 <= size <= 8");
+  test_assert_contains(invariant(&run, 5), "0 <= size <= 8");
   finish(&run);
 }
 
