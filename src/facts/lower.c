@@ -16,6 +16,7 @@ typedef struct Lowerer {
   Map locks;      // from an object and an offset
   Map exact_cell; // likewise, for cells with one offset
   const FactsAccess **cell_accesses;
+  bool *contended;   // the cells that a thread may write while another uses their object
   FactsNode raw;     // being replaced
   NodeId slot, last; // its id, and the last node of its replacement so far, or NO_ID
 } Lowerer;
@@ -166,19 +167,47 @@ static const FactsAccess *cell_access(Lowerer *l, CellId cell) {
   return l->cell_accesses[cell] = arena_copy(arena, &access, 1, sizeof access);
 }
 
-// What a copy puts in a cell that it covers; absent if that may be anything.
-static IrOperand copied_value(Lowerer *l, const FactsCell *cell) {
+// The place that a copy takes a cell's value from; false if that is not known.
+static bool find_source(const Lowerer *l, const FactsCell *cell, FactsPlace *source) {
   PlaceSet from = points_to_targets(l->points_to, l->raw.a);
   if (from.count != 1 || from.items[0].stride)
+    return false;
+  *source = place_at(from.items[0].object, (int64_t)from.items[0].first + cell->place.first -
+                                               l->raw.access->places[0].first);
+  return true;
+}
+
+// Whether a range moves a cell in one step. It does if the cell fits in a word and is aligned at
+// both ends (see ir/inst.h).
+static bool moves_whole(const Lowerer *l, const FactsCell *cell) {
+  FactsPlace source = cell->place;
+  if (cell->width > l->facts->program->pointer_width ||
+      (l->raw.op == RAW_COPY && !find_source(l, cell, &source)))
+    return false;
+  return !((uint32_t)(cell->place.first | source.first) % (cell->width / 8U)) &&
+         !(cell->place.stride % (cell->width / 8U));
+}
+
+// Whether a load just before the cell's store sees all that the copy may read. It does not if
+// another thread may change the source between the halves of the cell. Nor does it for a cell that
+// shares a word, which is read together with its neighbours, if their stores may be watched.
+static bool reads_at_once(const Lowerer *l, const FactsCell *cell, CellId source) {
+  return !l->contended[source] ||
+         (moves_whole(l, cell) &&
+          (!l->raw.access->races || cell->width == l->facts->program->pointer_width));
+}
+
+// What a copy puts in a cell that it covers; absent if that may be anything.
+static IrOperand copied_value(Lowerer *l, const FactsCell *cell) {
+  FactsPlace from;
+  if (!find_source(l, cell, &from))
     return absent;
-  ObjectId id = from.items[0].object;
-  int64_t offset =
-      (int64_t)from.items[0].first + cell->place.first - l->raw.access->places[0].first;
-  const FactsObject *object = &l->facts->objects.items[id];
+  const FactsObject *object = &l->facts->objects.items[from.object];
   if (object->kind == OBJECT_DATA && l->facts->program->objects.items[object->source].constant)
-    return fold_initial(l->facts, id, offset, cell->width);
-  CellId source = map_get(&l->exact_cell, map_pair(id, (uint32_t)offset));
-  if (source == NO_ID || l->facts->cells.items[source].width != cell->width)
+    return fold_initial(l->facts, from.object, from.first, cell->width);
+  CellId source = map_get(&l->exact_cell, map_pair(from.object, (uint32_t)from.first));
+  if (source == NO_ID || l->facts->cells.items[source].width != cell->width ||
+      !reads_at_once(l, cell, source))
     return absent;
   FactsNode load = like_raw(l, NODE_LOAD);
   load.access = cell_access(l, source);
@@ -213,6 +242,26 @@ static bool may_expand(const Lowerer *l) {
   return !access->races || !may_copy_within_object(l);
 }
 
+static FactsNode range_store(Lowerer *l, CellId id) {
+  const FactsCell *cell = &l->facts->cells.items[id];
+  FactsNode store = like_raw(l, NODE_STORE);
+  store.width = cell->width;
+  store.access = cell_access(l, id);
+  store.a = l->raw.op == RAW_COPY ? copied_value(l, cell) : cells_fill_value(&l->raw, cell->width);
+  return store;
+}
+
+// Other threads may see a cell that is written in pieces hold anything on the way.
+static void put_store(Lowerer *l, FactsNode store) {
+  if (l->raw.access->races &&
+      !moves_whole(l, &l->facts->cells.items[store.access->targets[0].cell])) {
+    FactsNode pieces = like_raw(l, NODE_CLOBBER);
+    pieces.access = store.access;
+    put(l, pieces);
+  }
+  put_numeric(l, store);
+}
+
 // A range at a known place writes the cells that it covers one by one. A clobber takes care of its
 // other cells, and stands for it in races. A copy within one object first reads all that it copies.
 static void lower_range(Lowerer *l) {
@@ -225,26 +274,29 @@ static void lower_range(Lowerer *l) {
   clobber.access = rest;
   put(l, clobber);
   bool expands = may_expand(l), reads_first = may_copy_within_object(l);
-  VEC(FactsNode) postponed = {0};
+  IdVec stored = {0};
   // What is read after a free is undefined, so a free changes no value.
   for (uint32_t i = 0; l->raw.op != RAW_FREE && i < access->target_count; i++) {
-    const FactsCell *cell = &l->facts->cells.items[access->targets[i].cell];
-    if (!expands || !gets_store(l, cell, i - rest->target_count)) {
+    CellId id = access->targets[i].cell;
+    const FactsCell *cell = &l->facts->cells.items[id];
+    if (!expands || !gets_store(l, cell, i - rest->target_count))
       others[rest->target_count++] = access->targets[i];
-      continue;
-    }
-    FactsNode store = like_raw(l, NODE_STORE);
-    store.width = cell->width;
-    store.access = cell_access(l, access->targets[i].cell);
-    store.a =
-        l->raw.op == RAW_COPY ? copied_value(l, cell) : cells_fill_value(&l->raw, cell->width);
+    else if (cell->place.stride) // it may lie before the others, and loses nothing by being first
+      put_store(l, range_store(l, id));
+    else
+      VEC_PUSH(stored, id);
+  }
+  VEC(FactsNode) postponed = {0};
+  VEC_EACH (id, stored) {
+    FactsNode store = range_store(l, *id);
     if (reads_first)
       VEC_PUSH(postponed, store);
     else
-      put_numeric(l, store);
+      put_store(l, store);
   }
+  VEC_FREE(stored);
   VEC_EACH (store, postponed) {
-    put_numeric(l, *store);
+    put_store(l, *store);
   }
   VEC_FREE(postponed);
 }
@@ -328,9 +380,18 @@ static void lower_node(Lowerer *l) {
   }
 }
 
+static bool *find_contended(const Facts *facts) {
+  bool *contended = ALLOC(bool, facts->cells.count + 1);
+  VEC_EACH (node, facts->nodes)
+    for (uint32_t i = 0; graph_may_write(node) && i < node->access->target_count; i++)
+      contended[node->access->targets[i].cell] |= node->access->races;
+  return contended;
+}
+
 void lower_graph(Facts *facts, PointsTo *points_to) {
   Lowerer l = {.facts = facts,
                .points_to = points_to,
+               .contended = find_contended(facts),
                .cell_accesses = ALLOC(const FactsAccess *, facts->cells.count + 1)};
   for (CellId id = 0; id < facts->cells.count; id++) {
     FactsPlace place = facts->cells.items[id].place;
@@ -347,4 +408,5 @@ void lower_graph(Facts *facts, PointsTo *points_to) {
   map_free(&l.locks);
   map_free(&l.exact_cell);
   free((void *)l.cell_accesses);
+  free(l.contended);
 }
