@@ -4,6 +4,9 @@
 
 #include "facts/points_to.h"
 
+// Lets code without a body take and release the locks that it reaches (outside_locks.c), and says
+// whether there are any. The graph has to be arranged again if so.
+bool lower_outside_locks(Facts *facts);
 // Removes addresses and the raw operations, and names the locks (lower.c). The graph must be
 // arranged, and has to be arranged again.
 void lower_graph(Facts *facts, PointsTo *points_to);

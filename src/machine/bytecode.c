@@ -203,6 +203,7 @@ static void compile_inst(Compiler *c, const IrInst *inst) {
     return;
   }
   Op *op = emit(c, inst->op, inst->width, inst->dst == NO_ID ? c->extra : (Operand)inst->dst, a, b);
+  code->calls_outside |= inst->op == IR_EXTERN;
   code->detaches |= inst->op == IR_DETACH;
   op->c = third;
   op->sub = inst->sub;

@@ -72,8 +72,9 @@ typedef struct Bytecode {
   Routine *routines; // by function
   VEC(Word) constants;
   VEC(Operand) arguments;
-  IdVec live;    // for each operation, the registers that may be read from just before it on
-  bool detaches; // whether any operation detaches a thread
+  IdVec live;         // for each operation, the registers that may be read from just before it on
+  bool detaches;      // whether any operation detaches a thread
+  bool calls_outside; // whether any calls a function without a body
 } Bytecode;
 
 // With `slice`, data that cannot affect a branch, an address or a thread primitive is not computed.

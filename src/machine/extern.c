@@ -3,7 +3,12 @@
 // Everything that its arguments reach becomes a guess, so no counterexample can rest on what it did
 // or did not write. That covers all that it could do as long as no other thread can look meanwhile
 // and it has no function to call back; otherwise the search is told that it has a gap.
+//
+// The state of a lock or a wait queue is not in its bytes. So the execution is given up where one
+// is plainly within reach, and sync.c looks for the guessed bytes of any other.
 #include "machine/internal.h"
+
+#include <string.h>
 
 typedef struct Reach {
   VEC(Instance *) instances;
@@ -42,6 +47,39 @@ static void reach_contents(Machine *m, Reach *reach, Instance *instance) {
   }
 }
 
+// A type can only make the search give up, so no verdict depends on it.
+static bool has_lock(const IrType *type) {
+  static const char *const NAMES[] = {"pthread_mutex_t", "pthread_rwlock_t", "pthread_cond_t",
+                                      "mtx_t", "cnd_t"};
+  if (!type || type->kind < IR_TYPE_ARRAY)
+    return false;
+  for (size_t i = 0; type->name && i < COUNT_OF(NAMES); i++)
+    if (!strcmp(type->name, NAMES[i]))
+      return true;
+  for (uint32_t i = 0; i < type->field_count; i++)
+    if (has_lock(type->fields[i].type))
+      return true;
+  return has_lock(type->element);
+}
+
+static bool is_reached(Machine *m, uint64_t pointer) {
+  const Instance *instance = machine_instance(m, pointer);
+  return instance && instance->visit == m->visit;
+}
+
+static bool reaches_lock(Machine *m, const Thread *thread, const Reach *reach) {
+  VEC_EACH (instance, reach->instances)
+    if (has_lock(m->config.code->program->objects.items[(*instance)->slot.object].type))
+      return true;
+  VEC_EACH (hold, thread->holds)
+    if (is_reached(m, hold->lock))
+      return true;
+  for (uint32_t id = 0; m->queued && id < m->threads.count; id++)
+    if (is_reached(m, m->threads.items[id]->queue))
+      return true;
+  return false;
+}
+
 static void clobber(Machine *m, Instance *instance) {
   for (uint32_t offset = 0; offset < instance->slot.size; offset += PAGE_BYTES) {
     Page *page = memory_page(m, instance, offset);
@@ -76,11 +114,15 @@ bool extern_perform(Machine *m, Thread *thread) {
   }
   for (uint32_t i = 0; i < reach.instances.count; i++)
     reach_contents(m, &reach, reach.instances.items[i]);
-  if (!reach.function)
+  const char *limit = reach.function ? "passes a callback to a function without a body"
+                      : reaches_lock(m, thread, &reach)
+                          ? "passes a lock to a function without a body"
+                          : NULL;
+  if (!limit)
     change_memory(m, thread, &reach);
   VEC_FREE(reach.instances);
-  if (reach.function) {
-    machine_stop(m, thread, STOP_LIMIT, "passes a callback to a function without a body", 0);
+  if (limit) {
+    machine_stop(m, thread, STOP_LIMIT, limit, 0);
     return false;
   }
   Word result = {0};

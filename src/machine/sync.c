@@ -173,10 +173,22 @@ static void add_hold(Thread *thread, Hold hold) {
   thread->holds.items[at] = hold;
 }
 
+// Whether code without a body may have had the lock, which leaves its bytes a guess.
+static bool was_given_away(const Machine *m, Instance *instance, uint64_t lock) {
+  uint32_t offset = (Address)lock - instance->slot.start;
+  const Page *page = offset < instance->slot.size ? instance->pages[offset / PAGE_BYTES] : NULL;
+  return m->config.code->calls_outside && page && page->now.guessed >> offset % PAGE_BYTES & 1;
+}
+
 static bool lock_or_unlock(Machine *m, Thread *thread, const Op *op) {
   uint64_t lock = thread->next.address;
-  if (!memory_check(m, thread, lock, 0, false))
+  Instance *instance = memory_check(m, thread, lock, 0, false);
+  if (!instance)
     return false;
+  if (was_given_away(m, instance, lock)) {
+    machine_stop(m, thread, STOP_LIMIT, "uses a lock that a function without a body has had", 0);
+    return false;
+  }
   const Hold *held = sync_hold(thread, lock);
   if (op->code == IR_UNLOCK && !held)
     return fault(m, thread, "unlock of a lock that the thread does not hold", lock);
