@@ -2,8 +2,11 @@
    see is dead, such as the body of `if (0)`, unless that code contains a label. */
 #include_next <assert.h>
 
-#ifndef NDEBUG
 #undef assert
+#ifdef NDEBUG
+void __heddle_skip_assertion(void) __attribute__((__nothrow__));
+#define assert(...) __heddle_skip_assertion()
+#else
 #define assert(...)                                                                                \
   __extension__({                                                                                  \
     __label__ __heddle_failure;                                                                    \

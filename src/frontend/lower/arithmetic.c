@@ -82,19 +82,24 @@ static IrOperand lower_exact(Frame *frame, LLVMValueRef inst, LLVMOpcode opcode,
   case LLVMSub:
   case LLVMMul:
     out.op = IR_BINARY;
-    out.flags = LLVMIsAInstruction(inst) && LLVMGetNSW(inst) ? IR_NO_OVERFLOW : 0;
+    out.flags =
+        LLVMIsAInstruction(inst) && LLVMGetNSW(inst) && !frame->is_optimised ? IR_NO_OVERFLOW : 0;
     return emit_value(body, out);
   case LLVMXor:
     if (a.width == 1 && b.kind == IR_CONST && b.value)
       return emit_compare(body, IR_EQ, a, ir_const(0, 1));
     return emit_binary(body, IR_XOR, a, b);
+  case LLVMShl:
+  case LLVMLShr:
+  case LLVMAShr:
+    // Like an overflow, a shift that is too long is harmless to LLVM while nothing uses its result.
+    if (frame->is_optimised)
+      b = emit_extreme(body, IR_ULT, b, ir_const(a.width - 1U, a.width));
+    return emit_binary(body, out.sub, a, b);
   case LLVMUDiv:
   case LLVMSDiv:
   case LLVMURem:
   case LLVMSRem:
-  case LLVMShl:
-  case LLVMLShr:
-  case LLVMAShr:
   case LLVMAnd:
   case LLVMOr: return emit_binary(body, out.sub, a, b);
   case LLVMICmp: return emit_compare(body, PREDICATES[LLVMGetICmpPredicate(inst)], a, b);

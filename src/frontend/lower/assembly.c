@@ -260,9 +260,7 @@ void lower_assembly(Call *call) {
                    body->lower->program->files.items[body->loc.file].name, body->loc.line);
   call->result = lower_extern(body, name, call->args, call->type);
   // Real instructions constrain their results, so a counterexample may not pick them.
-  Parts guess = lower_any(body, call->type, IR_SOURCE_GUESS, "an output of inline assembly");
-  for (uint32_t i = 0; i < guess.count; i++)
-    call->result.items[i] = emit_binary(body, IR_XOR, call->result.items[i], guess.items[i]);
+  lower_make_guesses(body, call->result, call->type, "an output of inline assembly");
   if (locked)
     emit_fence(body, IR_FULL_BARRIER);
 }

@@ -19,6 +19,10 @@ bool lower_has_attribute(LLVMValueRef value, unsigned index, const char *name) {
   return find_attribute(value, index, name) != NULL;
 }
 
+bool lower_is_nothrow(LLVMValueRef function) {
+  return lower_has_attribute(function, (unsigned)LLVMAttributeFunctionIndex, "nounwind");
+}
+
 LLVMTypeRef lower_by_value_type(LLVMValueRef value, unsigned argument) {
   LLVMAttributeRef attribute = find_attribute(value, argument + 1, "byval");
   return attribute ? LLVMGetTypeAttributeValue(attribute) : NULL;
@@ -27,6 +31,16 @@ LLVMTypeRef lower_by_value_type(LLVMValueRef value, unsigned argument) {
 bool lower_uses(const Lower *lower, const char *name) {
   if (!strcmp(name, "mutex types"))
     return lower->has_mutex_types;
+  if (!strcmp(name, "writer preference"))
+    return lower->prefers_writers;
+  if (!strcmp(name, "exceptions"))
+    return lower->has_exceptions;
+  if (!strcmp(name, "jumps"))
+    return lower->jumping.count;
+  if (!strcmp(name, "preprocessed clean-up"))
+    return lower_uses(lower, "__pthread_unwind_next") &&
+           (lower_uses(lower, "pthread_exit") || lower_uses(lower, "thrd_exit") ||
+            lower_uses(lower, "pthread_cancel"));
   if (!strcmp(name, "SV-COMP"))
     return lower->source.settings->svcomp;
   if (!strcmp(name, "failing allocation"))
@@ -35,7 +49,7 @@ bool lower_uses(const Lower *lower, const char *name) {
   return function && LLVMGetFirstUse(function);
 }
 
-static bool is_one_of(const char *name, const char *const *names) {
+bool lower_is_one_of(const char *name, const char *const *names) {
   while (*names && strcmp(name, *names) != 0)
     names++;
   return *names != NULL;
@@ -57,22 +71,23 @@ static Failure failure_of(const Lower *lower, LLVMValueRef callee) {
     return FAILURE_NONE;
   const char *name = lower_name(callee);
   if (lower->source.settings->svcomp) {
-    if (is_one_of(name, MARKERS))
+    if (lower_is_one_of(name, MARKERS))
       return FAILURE_ALWAYS;
     return LLVMIsDeclaration(callee) && !strcmp(name, "__VERIFIER_assert") ? FAILURE_IF_FALSE
                                                                            : FAILURE_NONE;
   }
-  if (is_one_of(name, HANDLERS))
+  if (lower_is_one_of(name, HANDLERS))
     return FAILURE_ALWAYS;
   if (!LLVMIsDeclaration(callee))
     return FAILURE_NONE;
-  return is_one_of(name, MARKERS)  ? FAILURE_ALWAYS
-         : is_one_of(name, CHECKS) ? FAILURE_IF_FALSE
-                                   : FAILURE_NONE;
+  return lower_is_one_of(name, MARKERS)  ? FAILURE_ALWAYS
+         : lower_is_one_of(name, CHECKS) ? FAILURE_IF_FALSE
+                                         : FAILURE_NONE;
 }
 
-static LLVMValueRef callee_of(LLVMValueRef call) {
-  return lower_strip_alias(LLVMGetCalledValue(call));
+LLVMValueRef lower_callee(LLVMValueRef inst) {
+  bool calls = LLVMIsACallInst(inst) || LLVMIsAInvokeInst(inst) || LLVMIsACallBrInst(inst);
+  return calls ? lower_strip_alias(LLVMGetCalledValue(inst)) : NULL;
 }
 
 typedef struct Site {
@@ -102,7 +117,7 @@ void lower_find_assertions(Lower *lower) {
   VEC(Site) sites = {0};
   for (LLVMValueRef inst = lower_next_inst(module, NULL); inst;
        inst = lower_next_inst(module, inst)) {
-    if ((!LLVMIsACallInst(inst) && !LLVMIsAInvokeInst(inst)) || !failure_of(lower, callee_of(inst)))
+    if (!lower_callee(inst) || !failure_of(lower, lower_callee(inst)))
       continue;
     LLVMValueRef caller = LLVMGetBasicBlockParent(LLVMGetInstructionParent(inst));
     Site site = {.call = inst, .position = sites.count};
@@ -174,11 +189,21 @@ Parts lower_extern(Body *body, const char *name, Parts args, LLVMTypeRef result)
     parts.items[i] = emit_value(body, inst);
   }
   VEC_FREE(leaves);
+  if (inst.arg_count)
+    lower_after_call(body, NULL);
   return parts;
 }
 
-// The name under which the library knows a function that the headers have renamed.
-static const char *library_name(Lower *lower, const char *name) {
+void lower_make_guesses(Body *body, Parts parts, LLVMTypeRef type, const char *note) {
+  LeafVec leaves = lower_leaves(body->lower, type);
+  for (uint32_t i = 0; i < leaves.count; i++)
+    if (!leaves.items[i].pointer)
+      parts.items[i] = emit_binary(body, IR_XOR, parts.items[i],
+                                   emit_any(body, IR_SOURCE_GUESS, leaves.items[i], note));
+  VEC_FREE(leaves);
+}
+
+const char *lower_library_name(Lower *lower, const char *name) {
   static const char *const PREFIXES[] = {"__isoc99_", "__isoc23_", "__builtin_"};
   // With a 64-bit time_t on a 32-bit target, sem_timedwait is __sem_timedwait64.
   static const char *const TIMED[] = {"__pthread_", "__sem_", "__mtx_", "__cnd_"};
@@ -200,22 +225,51 @@ static void lower_modelled(Call *call) {
   lower_members_end(call, &members, true);
 }
 
-static void lower_library(Call *call, LLVMValueRef callee) {
+// The C library declares as `nothrow` the functions that do not wait for input, such as strtod.
+// Their results are not free, so a counterexample may not choose them.
+static void lower_unknown(Call *call, LLVMValueRef callee) {
   Body *body = call->frame->body;
-  Failure failure = call->frame->is_model ? FAILURE_NONE : failure_of(body->lower, callee);
-  call->name = library_name(body->lower, call->name);
-  if (failure) {
+  Lower *lower = body->lower;
+  call->result = lower_extern(body, call->name, call->args, call->type);
+  if (lower_is_nothrow(callee))
+    lower_make_guesses(body, call->result, call->type,
+                       arena_string(&lower->program->arena, call->name));
+  if (lower_has_attribute(callee, (unsigned)LLVMAttributeFunctionIndex, "noreturn"))
+    ir_add_assumption(
+        lower->program,
+        arena_printf(&lower->scratch,
+                     "%s does not return: it ends the whole program, and no exit handler runs",
+                     call->name));
+  lower_set_errno(body);
+}
+
+static void lower_unmodelled(Call *call, LLVMValueRef callee) {
+  Lower *lower = call->frame->body->lower;
+  lower_before_waiting(call);
+  if (lower_effects(call, lower->source.described))
+    ir_add_assumption(lower->program, arena_printf(&lower->scratch, "%s does only what %s says",
+                                                   call->name, lower->source.settings->functions));
+  else if (!lower_effects(call, lower->source.library))
+    lower_unknown(call, callee);
+  lower_after_waiting(call, callee);
+}
+
+static void lower_library(Call *call, LLVMValueRef callee) {
+  Lower *lower = call->frame->body->lower;
+  bool from_model = call->frame->is_model;
+  Failure failure = from_model ? FAILURE_NONE : failure_of(lower, callee);
+  call->name = lower_library_name(lower, call->name);
+  // Programs often have an `error` of their own, which takes a message first.
+  bool is_own =
+      !from_model &&
+      (effects_find(lower->source.described, call->name) ||
+       (!strcmp(call->name, "error") && (call->args.count < 3 || call->args.items[0].width != 32)));
+  if (failure)
     lower_failure(call, failure);
-  } else if (!call->frame->is_model && lower_effects(call, body->lower->source.described)) {
-    ir_add_assumption(body->lower->program,
-                      arena_printf(&body->lower->scratch, "%s does only what %s says", call->name,
-                                   body->lower->source.settings->functions));
-  } else if (has_model(body->lower, call->name, call->frame->is_model)) {
+  else if (!is_own && has_model(lower, call->name, from_model))
     lower_modelled(call);
-  } else if (!lower_primitive(call) && !lower_effects(call, body->lower->source.library)) {
-    call->result = lower_extern(body, call->name, call->args, call->type);
-    lower_set_errno(body);
-  }
+  else if (is_own || !lower_primitive(call))
+    lower_unmodelled(call, callee);
 }
 
 // The user's own definition of a library function counts, unless it is an assertion's failure, a
@@ -224,7 +278,7 @@ bool lower_is_users(const Lower *lower, LLVMValueRef function) {
   static const char *const RESERVED[] = {"__VERIFIER_atomic_begin", "__VERIFIER_atomic_end", NULL};
   const char *name = lower_name(function);
   return LLVMGetGlobalParent(function) == lower->source.module && !LLVMIsDeclaration(function) &&
-         !failure_of(lower, function) && !is_one_of(name, RESERVED) &&
+         !failure_of(lower, function) && !lower_is_one_of(name, RESERVED) &&
          !(LLVMGetLinkage(function) == LLVMAvailableExternallyLinkage &&
            has_model(lower, name, false));
 }
@@ -295,6 +349,7 @@ static Parts lower_users_call(Frame *frame, LLVMValueRef inst, LLVMValueRef call
   } else {
     emit(body, call);
   }
+  lower_after_call(body, callee);
   for (uint32_t i = 1; i < leaves.count; i++) {
     IrOperand buffer = {IR_ADDRESS, (uint8_t)lower->width, lower_result_buffer(lower, leaves.count),
                         0};
@@ -307,7 +362,7 @@ static Parts lower_users_call(Frame *frame, LLVMValueRef inst, LLVMValueRef call
 
 Parts lower_call(Frame *frame, LLVMValueRef inst) {
   Lower *lower = frame->body->lower;
-  LLVMValueRef callee = callee_of(inst);
+  LLVMValueRef callee = lower_callee(inst);
   bool is_assembly = LLVMIsAInlineAsm(callee);
   if (!is_assembly && (!LLVMIsAFunction(callee) || lower_is_users(lower, callee)))
     return lower_users_call(frame, inst, callee);

@@ -92,6 +92,26 @@ static void reads_prefix(Call *call, uint32_t index, Conversion conversion) {
   body->block = done;
 }
 
+// Whether the program could read back what a call prints: not from a standard stream.
+static bool may_come_back(const Call *call, uint32_t format) {
+  LLVMValueRef first = format ? LLVMGetOperand(call->inst, 0) : NULL;
+  const char *stream = first && LLVMIsALoadInst(first) ? lower_name(LLVMGetOperand(first, 0)) : "";
+  return first && !LLVMIsAConstantInt(first) && strcmp(stream, "stdout") != 0 &&
+         strcmp(stream, "stderr") != 0;
+}
+
+// A number that may be an address becomes a message, so that the provers expect it back.
+static void prints_number(Body *body, IrOperand value, char letter) {
+  unsigned width = body->lower->width;
+  if (value.kind == IR_CONST || value.width < width ||
+      !strchr(width == 64 ? "pxXuodi" : "pxXuo", letter))
+    return;
+  IrOperand copy = emit_stack_object(body, width / 8, NULL);
+  emit_store(body, copy, (Leaf){.width = width}, value, (IrInst){.flags = IR_INTERNAL});
+  emit(body,
+       (IrInst){.op = IR_SCAN, .flags = IR_INTERNAL, .a = copy, .c = ir_const(width / 8, width)});
+}
+
 static void prints(Call *call, uint32_t index) {
   Body *body = call->frame->body;
   const char *format = literal_format(call, index);
@@ -100,6 +120,7 @@ static void prints(Call *call, uint32_t index) {
     ir_add_assumption(body->lower->program,
                       "a printf format that is not a plain literal, or that comes with a va_list, "
                       "touches no memory through the other arguments");
+  bool comes_back = format && may_come_back(call, index);
   for (index++; format;) {
     Conversion conversion = next_conversion(&format, body->lower->width / 8);
     index += conversion.stars;
@@ -111,6 +132,8 @@ static void prints(Call *call, uint32_t index) {
       reads(call, index, (IrOperand){0});
     else if (conversion.letter == 'n')
       writes(body, call->args.items[index], ir_const(conversion.bytes, 32));
+    else if (comes_back)
+      prints_number(body, call->args.items[index], conversion.letter);
     index += conversion.letter != '%' && conversion.letter != 'm';
   }
 }
@@ -155,7 +178,15 @@ static IrOperand scans(Call *call, uint32_t index, IrSource source) {
                            .c = ir_const(conversion.bytes, 32)});
     } else {
       plain = false;
-      writes(body, address, (IrOperand){0});
+      // With %p and %m, what comes in is a pointer.
+      if (conversion.letter == 'p' || conversion.letter == 'm')
+        touch(body, (IrInst){.op = IR_CLOBBER,
+                             .sub = IR_SOURCE_GUESS,
+                             .flags = IR_PARTLY | IR_POINTER,
+                             .a = address,
+                             .c = ir_const(body->lower->width / 8, 32)});
+      else
+        writes(body, address, (IrOperand){0});
     }
   }
   emit_jump(body, done);
@@ -180,6 +211,11 @@ static IrOperand size_of(Call *call, EffectsSize size) {
   return product;
 }
 
+static Parts or_null(Body *body, IrOperand pointer) {
+  IrOperand failed = emit_any(body, IR_SOURCE_GUESS, (Leaf){.width = 1}, NULL);
+  return lower_single(body->lower, emit_select(body, failed, ir_const(0, pointer.width), pointer));
+}
+
 static Parts result_of(Call *call, const Effects *effects) {
   Body *body = call->frame->body;
   Lower *lower = body->lower;
@@ -193,20 +229,34 @@ static Parts result_of(Call *call, const Effects *effects) {
   if (effects->result != RESULT_ARGUMENT || effects->result_argument >= call->args.count)
     return lower_any(body, call->type,
                      effects->result == RESULT_ANY ? IR_SOURCE_INPUT : IR_SOURCE_GUESS, NULL);
-  IrOperand failed = emit_any(body, IR_SOURCE_GUESS, (Leaf){.width = 1}, NULL);
-  IrOperand pointer = call->args.items[effects->result_argument];
-  return lower_single(lower, emit_select(body, failed, ir_const(0, pointer.width), pointer));
+  return or_null(body, call->args.items[effects->result_argument]);
 }
 
-// A plain write to a byte that stands for the state, so that two calls at once are a race.
-static void share_state(Body *body, const char *state) {
+// Two calls at once are a race on the first byte of the state. A pointer that the function returns
+// leads there too, so the next call overwrites what the last one gave.
+static void share_state(Call *call, const Effects *effects) {
+  enum { STATE_SIZE = 64 }; // an access beyond it is to memory outside the program
+  Body *body = call->frame->body;
   Lower *lower = body->lower;
-  const char *name = arena_printf(&lower->scratch, "(the library's %s state)", state);
+  const char *name = arena_printf(&lower->scratch, "(the library's %s state)", effects->shares);
   uint64_t key = hash_bytes(name, strlen(name));
-  if (map_get(&lower->ids, key) == NO_ID)
-    map_put(&lower->ids, key, ir_add_object(lower->program, name, IR_GLOBAL, 1));
+  if (map_get(&lower->ids, key) == NO_ID) {
+    map_put(&lower->ids, key, ir_add_object(lower->program, name, IR_GLOBAL, STATE_SIZE));
+    VEC_LAST(lower->program->objects).external = true;
+    VEC_LAST(lower->program->objects).bytes = arena_alloc(&lower->program->arena, STATE_SIZE, 1);
+  }
   IrOperand address = {IR_ADDRESS, (uint8_t)lower->width, map_get(&lower->ids, key), 0};
   emit_store(body, address, (Leaf){.width = 8}, ir_const(0, 8), (IrInst){0});
+  bool gives_state =
+      effects->result == RESULT_GUESS && LLVMGetTypeKind(call->type) == LLVMPointerTypeKind;
+  if (!gives_state)
+    return;
+  emit(body, (IrInst){.op = IR_CLOBBER,
+                      .sub = IR_SOURCE_GUESS,
+                      .flags = IR_PARTLY | IR_POINTER,
+                      .a = address,
+                      .c = ir_const(STATE_SIZE, lower->width)});
+  call->result = or_null(body, address);
 }
 
 static void use_argument(Call *call, uint32_t index, EffectsUse use, IrOperand size) {
@@ -243,7 +293,7 @@ bool lower_effects(Call *call, const EffectsTable *table) {
     body->note = arena_string(&body->lower->program->arena, call->name);
   Members members = lower_members_begin(call);
   if (effects->shares)
-    share_state(body, effects->shares);
+    share_state(call, effects);
   for (uint32_t i = 0; i < MIN(call->args.count, EFFECTS_MOST_ARGUMENTS); i++)
     use_argument(call, i, effects->arguments[i].use, size_of(call, effects->arguments[i].size));
   lower_members_end(call, &members, strstr(call->name, "printf") != NULL);

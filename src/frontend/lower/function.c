@@ -219,6 +219,9 @@ Parts lower_body(Body *body, LLVMValueRef function, FrameKind kind, Parts args) 
                  .kind = kind,
                  .is_model = LLVMGetGlobalParent(function) == lower->source.models};
   frame.is_atomic = !frame.is_model && text_starts_with(lower_name(function), "__VERIFIER_atomic_");
+  frame.is_optimised =
+      !frame.is_model && !lower->source.unoptimised &&
+      !lower_has_attribute(function, (unsigned)LLVMAttributeFunctionIndex, "optnone");
   if (kind == FRAME_INLINED) {
     frame.after = ir_add_block(&body->function);
     frame.result = new_registers(body, LLVMGetReturnType(LLVMGlobalGetValueType(function)));

@@ -119,50 +119,63 @@ const char *lower_string(Lower *lower, LLVMValueRef value) {
   return arena_substring(&lower->scratch, string, length);
 }
 
-static bool is_mutex_record(LLVMTypeRef type) {
-  const char *name = LLVMGetTypeKind(type) == LLVMStructTypeKind ? LLVMGetStructName(type) : NULL;
-  return name && strstr(name, "pthread_mutex");
+// A kind of lock that an initialiser can give a type.
+typedef struct LockShape {
+  const char *name;
+  uint64_t size;
+} LockShape;
+
+// Clang gives an initialiser a nameless type of its own if it sets a member of a union other than
+// the largest. Such a record may be a lock if it has the size of one.
+static bool may_be_lock(const Lower *lower, LLVMTypeRef type, LockShape lock) {
+  if (LLVMGetTypeKind(type) != LLVMStructTypeKind)
+    return false;
+  const char *name = LLVMGetStructName(type);
+  return name ? strstr(name, lock.name) != NULL : lower_size(lower, type) == lock.size;
 }
 
-// A record that Clang had to give a type of its own may be a mutex too: it is one if it has the
-// size of one and starts with nothing but a small number, where a mutex has its kind.
-static bool may_be_typed_mutex(const Lower *lower, LLVMValueRef constant) {
-  LLVMTypeRef type = LLVMTypeOf(constant);
+// Every initialiser of a lock starts with a zero.
+static bool may_be_typed_lock(const Lower *lower, LLVMValueRef constant, LockShape lock) {
   if (!LLVMIsAConstantStruct(constant) && !LLVMIsAConstantArray(constant))
     return false;
-  if (is_mutex_record(type))
-    return true;
-  bool unnamed = LLVMIsAConstantStruct(constant) && LLVMIsLiteralStruct(type);
-  if (unnamed && lower_size(lower, type) == (lower->width == 64 ? 40 : 24) &&
-      LLVMIsNull(LLVMGetOperand(constant, 0)))
+  if (may_be_lock(lower, LLVMTypeOf(constant), lock) && LLVMIsNull(LLVMGetOperand(constant, 0)))
     return true;
   for (int i = 0; i < LLVMGetNumOperands(constant); i++)
-    if (may_be_typed_mutex(lower, LLVMGetOperand(constant, (unsigned)i)))
+    if (may_be_typed_lock(lower, LLVMGetOperand(constant, (unsigned)i), lock))
       return true;
   return false;
 }
 
-static bool initialises_mutex(LLVMValueRef inst) {
+static bool initialises_lock(const Lower *lower, LLVMValueRef inst, LockShape lock) {
   LLVMValueRef address = LLVMIsAStoreInst(inst) ? LLVMGetOperand(inst, 1) : NULL;
-  return address && LLVMIsAGetElementPtrInst(address) &&
-         is_mutex_record(LLVMGetGEPSourceElementType(address)) &&
+  return address && lower_is_gep(address) &&
+         may_be_lock(lower, LLVMGetGEPSourceElementType(address), lock) &&
          !(LLVMIsConstant(LLVMGetOperand(inst, 0)) && LLVMIsNull(LLVMGetOperand(inst, 0)));
 }
 
-// A mutex gets a type from an attribute, or from an initialiser that is not all zeros.
-bool lower_finds_mutex_types(const Lower *lower) {
+// Whether a lock of this shape may have an initialiser that is not all zeros.
+static bool has_typed_lock(const Lower *lower, LockShape lock) {
   LLVMModuleRef module = lower->source.module;
-  if (lower_uses(lower, "pthread_mutexattr_settype") ||
-      lower_uses(lower, "pthread_mutexattr_setkind_np") || lower_uses(lower, "mtx_init"))
-    return true;
   for (LLVMValueRef at = LLVMGetFirstGlobal(module); at; at = LLVMGetNextGlobal(at))
-    if (LLVMGetInitializer(at) && may_be_typed_mutex(lower, LLVMGetInitializer(at)))
+    if (LLVMGetInitializer(at) && may_be_typed_lock(lower, LLVMGetInitializer(at), lock))
       return true;
   for (LLVMValueRef inst = lower_next_inst(module, NULL); inst;
        inst = lower_next_inst(module, inst))
-    if (initialises_mutex(inst))
+    if (initialises_lock(lower, inst, lock))
       return true;
   return false;
+}
+
+void lower_find_features(Lower *lower) {
+  bool wide = lower->width == 64;
+  lower->has_mutex_types = lower_uses(lower, "pthread_mutexattr_settype") ||
+                           lower_uses(lower, "pthread_mutexattr_setkind_np") ||
+                           lower_uses(lower, "mtx_init") ||
+                           has_typed_lock(lower, (LockShape){"pthread_mutex", wide ? 40 : 24});
+  lower->prefers_writers = has_typed_lock(lower, (LockShape){"pthread_rwlock", wide ? 56 : 32});
+  for (LLVMValueRef at = LLVMGetFirstFunction(lower->source.module); at;
+       at = LLVMGetNextFunction(at))
+    lower->has_exceptions |= LLVMHasPersonalityFn(at);
 }
 
 LLVMValueRef lower_next_inst(LLVMModuleRef module, LLVMValueRef inst) {

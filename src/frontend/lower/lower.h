@@ -46,6 +46,10 @@ typedef struct Lower {
   VEC(IrType *) types;
   IrObjectId result_buffer; // carries all but the first part of a function's result
   bool has_mutex_types;     // some mutex may be recursive or error-checking
+  bool prefers_writers;     // some read-write lock may have an initialiser that makes it do so
+  bool has_exceptions;      // some function has code to run when it is unwound
+  Map jumping;              // the functions that a longjmp may come out of
+  bool pointers_jump;       // one of them may be called through a pointer
   const char *unsupported;  // why the program's initial state cannot be modelled, or NULL
 } Lower;
 
@@ -56,6 +60,8 @@ typedef struct Body {
   IrBlockId block;     // where instructions go
   IrLoc loc;           // given to each new instruction
   const char *note;    // likewise, unless it has a note
+  // The first block of its unwinding (see jumps.c), or 0, and the block that is to continue it.
+  IrBlockId unwinding, unwinding_end;
 } Body;
 
 typedef enum FrameKind {
@@ -70,8 +76,9 @@ typedef struct Frame {
   LLVMValueRef source;
   FrameKind kind;
   bool is_model;
-  bool is_atomic; // a __VERIFIER_atomic_ function
-  Map values;     // to an index in `parts`; a phi has its incoming registers just before that
+  bool is_atomic;    // a __VERIFIER_atomic_ function
+  bool is_optimised; // it may compute what the source would not have, and drop the result
+  Map values;        // to an index in `parts`; a phi has its incoming registers just before that
   VEC(Parts) parts;
   Map blocks;
   VEC(LLVMBasicBlockRef) queue;
@@ -138,7 +145,8 @@ IrOperand lower_address(Body *body, LLVMValueRef global);
 void lower_define_global(Lower *lower, LLVMValueRef global);
 // The text of a constant C string that `value` points to, or NULL.
 const char *lower_string(Lower *lower, LLVMValueRef value);
-bool lower_finds_mutex_types(const Lower *lower);
+// Sets `has_mutex_types`, `prefers_writers` and `has_exceptions`.
+void lower_find_features(Lower *lower);
 // Walks all instructions of a module, from NULL to NULL.
 LLVMValueRef lower_next_inst(LLVMModuleRef module, LLVMValueRef inst);
 
@@ -188,6 +196,15 @@ bool lower_is_users(const Lower *lower, LLVMValueRef function);
 void lower_set_errno(Body *body);
 // An IR_EXTERN with these arguments.
 Parts lower_extern(Body *body, const char *name, Parts args, LLVMTypeRef result);
+// Makes the numbers among the parts guesses, which keep the pointers that they may hide.
+void lower_make_guesses(Body *body, Parts parts, LLVMTypeRef type, const char *note);
+// What an instruction calls, or NULL if it is no call.
+LLVMValueRef lower_callee(LLVMValueRef inst);
+// The name under which the library knows a function that the headers have renamed.
+const char *lower_library_name(Lower *lower, const char *name);
+// The list ends with NULL.
+bool lower_is_one_of(const char *name, const char *const *names);
+bool lower_is_nothrow(LLVMValueRef function);
 // Attributes of a function, or of a call and its callee. Arguments count from 0.
 bool lower_has_attribute(LLVMValueRef value, unsigned index, const char *name);
 LLVMTypeRef lower_by_value_type(LLVMValueRef value, unsigned argument);
@@ -211,6 +228,21 @@ bool lower_intrinsic(Call *call); // intrinsics.c: llvm.*
 bool lower_primitive(Call *call); // primitives.c: __heddle_* and __VERIFIER_nondet_*
 bool lower_effects(Call *call, const EffectsTable *table); // effects.c
 void lower_assembly(Call *call);                           // assembly.c
+
+// waiting.c. The last two go around a call that the user makes of a function that has no model.
+bool lower_may_cancel(const Lower *lower, LLVMValueRef function);
+void lower_before_waiting(Call *call);
+void lower_after_waiting(Call *call, LLVMValueRef callee);
+
+// jumps.c. Sets `jumping` and `pointers_jump`.
+void lower_find_jumps(Lower *lower);
+// Follows each IR_CALL, and each IR_EXTERN with NULL for the callee.
+void lower_after_call(Body *body, LLVMValueRef callee);
+// The primitives of models/primitives.h.
+void lower_unwind(Body *body, bool from_start);
+IrOperand lower_catch(Body *body);
+// Completes a body whose other blocks are complete. The function is NULL for the entry.
+void lower_finish_unwinding(Body *body, LLVMValueRef function);
 
 // heap_types.c: types the heap objects that a call has made.
 void lower_type_heap_objects(Frame *frame, LLVMValueRef call, IrObjectId first_new);

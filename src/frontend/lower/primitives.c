@@ -20,6 +20,7 @@ static const struct {
     {"fill", "abc", IR_FILL, 0, 0, 0},
     {"clobber", "sac", IR_CLOBBER, 0, 0, 0},
     {"scan", "ac", IR_SCAN, 0, 0, 0},
+    {"scan_string", "a", IR_SCAN, 0, 0, 0},
     {"allocate", "a", IR_ALLOC, 0, 0, 0},
     {"allocate_zeroed", "a", IR_ALLOC, IR_ZEROED, 0, 0},
     {"allocate_aligned", "a", IR_ALLOC, 0, 0, 0},
@@ -106,6 +107,10 @@ static void lower_query(Call *call, const char *name) {
     ir_add_assumption(lower->program, text);
   else if (!strcmp(name, "unsupported"))
     emit_unsupported(body, text);
+  else if (!strcmp(name, "catch"))
+    call->result = lower_single(lower, lower_catch(body));
+  else if (!strcmp(name, "unwind") || !strcmp(name, "pass_on"))
+    lower_unwind(body, !strcmp(name, "unwind"));
   else
     lower_constructors(body, true);
 }

@@ -5,11 +5,12 @@
 
 #include <string.h>
 
-static void finish_function(Body *body, IrFunctionId id) {
+static void finish_function(Body *body, LLVMValueRef source, IrFunctionId id) {
   IrProgram *program = body->lower->program;
   body->block = 0;
   body->loc = body->function.loc;
   emit_jump(body, 1);
+  lower_finish_unwinding(body, source);
   tidy_function(program, &body->function);
   body->function.name = program->functions.items[id].name;
   program->functions.items[id] = body->function;
@@ -46,7 +47,7 @@ static void define_function(Lower *lower, Pending pending) {
     lower_body(&body, pending.value, FRAME_FUNCTION, params);
   else
     lower_stand_in(&body, pending.value, params);
-  finish_function(&body, map_get(&lower->ids, lower_key(pending.value)));
+  finish_function(&body, pending.value, map_get(&lower->ids, lower_key(pending.value)));
 }
 
 void lower_constructors(Body *body, bool destructors) {
@@ -102,7 +103,7 @@ static void define_entry(Lower *lower, LLVMValueRef function) {
   lower_model(&body, "__heddle_start", (Parts){0});
   lower_constructors(&body, false);
   lower_body(&body, function, FRAME_MAIN, entry_arguments(&body, function));
-  finish_function(&body, lower->program->entry);
+  finish_function(&body, NULL, lower->program->entry);
 }
 
 // The loader calls the functions that these sections list, and no use of them shows in the code.
@@ -122,7 +123,7 @@ static void refuse_entry(Lower *lower) {
   body.function.loc = entry->loc;
   ir_function_free(entry);
   emit_unsupported(&body, lower->unsupported);
-  finish_function(&body, lower->program->entry);
+  finish_function(&body, NULL, lower->program->entry);
 }
 
 // The variables that the program only declares, but for the standard streams.
@@ -182,7 +183,8 @@ static bool translate(Lower *lower, Error *error) {
     return error_at(error, source->main_file, 0, 0, "the program defines no function '%s'%s", name,
                     source->settings->entry ? "" : "; name another entry point with --entry");
   ir_add_file(lower->program, source->main_file, source->main_file);
-  lower->has_mutex_types = lower_finds_mutex_types(lower);
+  lower_find_features(lower);
+  lower_find_jumps(lower);
   lower_find_assertions(lower);
   define_entry(lower, entry);
   for (uint32_t i = 0; i < lower->pending.count; i++) {
@@ -216,6 +218,7 @@ IrProgram *translate_module(const Translation *translation, Error *error) {
   }
   arena_free(&lower.scratch);
   map_free(&lower.ids);
+  map_free(&lower.jumping);
   VEC_FREE(lower.pending);
   VEC_FREE(lower.types);
   return lower.program;

@@ -11,7 +11,11 @@ int sem_init(volatile int *count, int shared, int value) {
 
 // No call is interrupted by a signal.
 int sem_wait(volatile int *count) {
+  if (CANCELS && !__heddle_begin_blocking())
+    __heddle_obey_cancel();
   *count = __heddle_await_above(count, 0) - 1;
+  if (CANCELS)
+    __heddle_end_blocking();
   __heddle_atomic_end();
   return 0;
 }
@@ -31,6 +35,7 @@ static int try_wait(volatile int *count, int failure) {
 int sem_trywait(volatile int *count) { return try_wait(count, EAGAIN); }
 
 int sem_timedwait(volatile int *count, const void *deadline) {
+  pthread_testcancel();
   if (!try_wait(count, ETIMEDOUT))
     return 0;
   __heddle_read_deadline(deadline);
@@ -55,8 +60,6 @@ int sem_getvalue(const volatile int *count, int *value) {
   *value = seen;
   return 0;
 }
-
-_Noreturn void sem_open(void) { __heddle_unsupported("a named semaphore"); }
 
 // A barrier fills with `size` threads and then drains. No thread enters while it drains, which
 // costs no behaviour: the threads that are draining wait for nothing, and leaving has no other

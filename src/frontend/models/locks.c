@@ -34,8 +34,6 @@ int pthread_mutexattr_gettype(const volatile int *kind, int *type) {
   return 0;
 }
 
-_Noreturn void pthread_mutexattr_setrobust(void) { __heddle_unsupported("a robust mutex"); }
-
 int pthread_mutex_init(Mutex *mutex, const volatile int *kind) {
   if (__heddle_uses("mutex types"))
     mutex->kind = kind ? *kind : NORMAL;
@@ -89,20 +87,30 @@ int pthread_mutex_unlock(Mutex *mutex) {
   return 0;
 }
 
+// A thread that has been signalled returns as usual, so that no signal is lost with it.
 static int wait_on(void *condition, Mutex *mutex, bool timed) {
   int kind = kind_of(mutex), result = 0;
   if ((kind == RECURSIVE || kind == ERROR_CHECKING) && !__heddle_holds(mutex))
     return EPERM;
+  pthread_testcancel();
   __heddle_enqueue(condition);
   __heddle_unlock(mutex);
-  if (!timed)
+  bool cancelled = false;
+  if (!timed && (!CANCELS || __heddle_begin_blocking())) {
     __heddle_wait(condition);
-  else if (!__heddle_timed_wait(condition) && !__heddle_spurious())
-    result = ETIMEDOUT;
+    if (CANCELS)
+      __heddle_end_blocking();
+  } else if (!__heddle_timed_wait(condition)) {
+    cancelled = CANCELS && __heddle_cancel_is_due();
+    if (!cancelled && !__heddle_spurious())
+      result = ETIMEDOUT;
+  }
   if (kind == RECURSIVE)
     __heddle_lock(mutex, REENTRANT);
   else
     __heddle_lock(mutex, EXCLUSIVE);
+  if (CANCELS && cancelled)
+    __heddle_obey_cancel();
   return result;
 }
 
@@ -149,19 +157,44 @@ static int release(void *lock) {
   return 0;
 }
 
+enum { PREFER_WRITER_NONRECURSIVE = 2 }; // glibc treats the other kinds alike
+
+// Only the kind is kept in the bytes, where glibc's static initialisers put it.
+typedef struct ReadWriteLock {
+  int unused[sizeof(void *) == 8 ? 12 : 6];
+  volatile unsigned char kind;
+} ReadWriteLock;
+
+static void refuse_writer_preference(int kind) {
+  if (kind == PREFER_WRITER_NONRECURSIVE)
+    __heddle_unsupported("a read-write lock that prefers writers");
+}
+
 // As in glibc by default, a waiting writer does not hold readers back.
-int pthread_rwlock_rdlock(void *lock) { return acquire(lock, SHARED); }
+static void *for_reading(ReadWriteLock *lock) {
+  if (__heddle_uses("writer preference"))
+    refuse_writer_preference(lock->kind);
+  return lock;
+}
+
+int pthread_rwlock_init(ReadWriteLock *lock) {
+  if (__heddle_uses("writer preference"))
+    lock->kind = 0;
+  return 0;
+}
+
+int pthread_rwlock_rdlock(void *lock) { return acquire(for_reading(lock), SHARED); }
 int pthread_rwlock_wrlock(void *lock) { return acquire(lock, EXCLUSIVE); }
-int pthread_rwlock_tryrdlock(void *lock) { return attempt(lock, SHARED); }
+int pthread_rwlock_tryrdlock(void *lock) { return attempt(for_reading(lock), SHARED); }
 int pthread_rwlock_trywrlock(void *lock) { return attempt(lock, EXCLUSIVE); }
 int pthread_rwlock_timedrdlock(void *lock, const void *deadline) {
-  return attempt_until(lock, SHARED, deadline);
+  return attempt_until(for_reading(lock), SHARED, deadline);
 }
 int pthread_rwlock_timedwrlock(void *lock, const void *deadline) {
   return attempt_until(lock, EXCLUSIVE, deadline);
 }
 int pthread_rwlock_clockrdlock(void *lock, int clock, const void *deadline) {
-  return (void)clock, attempt_until(lock, SHARED, deadline);
+  return (void)clock, pthread_rwlock_timedrdlock(lock, deadline);
 }
 int pthread_rwlock_clockwrlock(void *lock, int clock, const void *deadline) {
   return (void)clock, attempt_until(lock, EXCLUSIVE, deadline);
@@ -169,12 +202,15 @@ int pthread_rwlock_clockwrlock(void *lock, int clock, const void *deadline) {
 int pthread_rwlock_unlock(void *lock) { return release(lock); }
 
 int pthread_rwlockattr_setkind_np(void *attributes, int kind) {
-  enum { PREFER_WRITER_NONRECURSIVE = 2 }; // glibc treats the other kinds alike
   (void)attributes;
-  if (kind == PREFER_WRITER_NONRECURSIVE)
-    __heddle_unsupported("a read-write lock that prefers writers");
+  refuse_writer_preference(kind);
   return 0;
 }
+
+// A stream lies outside the program, so the search stops here and the provers know no such lock.
+void flockfile(void *stream) { acquire(stream, REENTRANT); }
+int ftrylockfile(void *stream) { return attempt(stream, REENTRANT); }
+void funlockfile(void *stream) { release(stream); }
 
 int pthread_spin_lock(void *lock) { return acquire(lock, EXCLUSIVE); }
 int pthread_spin_trylock(void *lock) { return attempt(lock, EXCLUSIVE); }

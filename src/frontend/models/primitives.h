@@ -38,6 +38,7 @@ void __heddle_copy(void *to, const void *from, size_t size);
 void __heddle_fill(void *to, unsigned char byte, size_t size);
 void __heddle_clobber(Source source, void *to, size_t size);
 void __heddle_scan(const void *from, size_t size);
+void __heddle_scan_string(const char *text);
 void *__heddle_allocate(size_t size);
 void *__heddle_allocate_zeroed(size_t size);
 // An alignment that is no constant is taken as that of a page.
@@ -68,8 +69,8 @@ _Noreturn void __heddle_halt(void);
 _Noreturn void __heddle_unsupported(const char *what);
 
 // A constant: whether the program mentions the function that the literal names, or has the feature
-// "mutex types", "SV-COMP" or "failing allocation". It lets a model leave out what no one could
-// observe.
+// "mutex types", "writer preference", "jumps", "preprocessed clean-up", "exceptions", "SV-COMP" or
+// "failing allocation". It lets a model leave out what no one could observe.
 bool __heddle_uses(const char *name);
 // Adds the literal to the report's assumptions.
 void __heddle_assumption(const char *text);
@@ -78,6 +79,37 @@ void __heddle_destructors(void);
 // A constant: whether there are any.
 bool __heddle_has_destructors(void);
 
+// Goes to the unwinding of the function that the model is inlined in (see lower/jumps.c).
+_Noreturn void __heddle_unwind(void);
+// Returns false, and returns again with true whenever that unwinding offers it a jump.
+bool __heddle_catch(void);
+// Declines the jump that the latest __heddle_catch has been offered.
+_Noreturn void __heddle_pass_on(void);
+
+// The rest are models that several files use.
+
+_Noreturn void exit(int status);
+_Noreturn void pthread_exit(void *result);
+_Noreturn void longjmp(const volatile char *const *buffer, int value);
+int pthread_setcancelstate(int state, int *previous);
+void pthread_testcancel(void);
+
+#define CANCELS __heddle_uses("pthread_cancel")
+// What cancellation keeps for a thread. Its creator lists it, in an atomic section with the spawn.
+typedef struct Record Record;
+Record *__heddle_new_record(void);
+void __heddle_list_record(Record *record, uintptr_t thread);
+void __heddle_own_record(Record *record);
+bool __heddle_cancel_is_due(void);
+_Noreturn void __heddle_obey_cancel(void);
+// These go around a cancellation point that may wait for ever. The first is false if the thread has
+// to obey a request instead.
+bool __heddle_begin_blocking(void);
+void __heddle_end_blocking(void);
+
+// Proofs allow for what follows, and counterexamples do not rest on it.
+void __heddle_guess_the_rest(void);
+bool __heddle_in_signal_handler(void);
 // Tells pthread_exit that the thread enters (1) or leaves (-1) the function of a pthread_once.
 void __heddle_count_once(int change);
 // Sets errno and returns -1.

@@ -1,4 +1,5 @@
-// The process as a whole: its end, errno, signals, and numbers that come from outside.
+// The process as a whole: its end, errno, signals, its environment, and numbers that come from
+// outside.
 #include "primitives.h"
 
 static _Thread_local int error_number;
@@ -17,6 +18,8 @@ void __heddle_read_deadline(const void *deadline) {
     __heddle_scan(deadline, 2 * sizeof(long));
 }
 
+void __heddle_guess_the_rest(void) { __heddle_assume(__heddle_range(GUESS, 0, 1)); }
+
 enum { EXIT_HANDLERS = 32 }; // the least that C allows
 
 static Function *volatile exit_handlers[EXIT_HANDLERS];
@@ -30,7 +33,10 @@ int atexit(Function *handler) {
     exit_handler_count = count + 1;
   }
   __heddle_atomic_end();
-  return count < EXIT_HANDLERS ? 0 : -1;
+  if (count < EXIT_HANDLERS)
+    return 0;
+  __heddle_guess_the_rest(); // a real library has room for more
+  return -1;
 }
 
 _Noreturn void exit(int status) {
@@ -45,29 +51,29 @@ _Noreturn void abort(void) { __heddle_halt(); }
 _Noreturn void _exit(void) { __heddle_halt(); }
 _Noreturn void _Exit(void) { __heddle_halt(); }
 _Noreturn void quick_exit(void) { __heddle_halt(); }
-_Noreturn void err(int status) { exit(status); }
-_Noreturn void errx(int status) { exit(status); }
-_Noreturn void at_quick_exit(void) { __heddle_unsupported("at_quick_exit"); }
-_Noreturn void on_exit(void) { __heddle_unsupported("on_exit"); }
-_Noreturn void vfork(void) { __heddle_unsupported("vfork"); }
-_Noreturn void pthread_atfork(void) { __heddle_unsupported("pthread_atfork"); }
-_Noreturn void clone(void) { __heddle_unsupported("clone"); }
 
-// setjmp returns a second time only through one of the jumps.
-int setjmp(void) { return 0; }
-int _setjmp(void) { return 0; }
-int __sigsetjmp(void) { return 0; }
-_Noreturn void longjmp(void) { __heddle_unsupported("longjmp"); }
-_Noreturn void _longjmp(void) { __heddle_unsupported("longjmp"); }
-_Noreturn void siglongjmp(void) { __heddle_unsupported("siglongjmp"); }
-_Noreturn void __longjmp_chk(void) { __heddle_unsupported("longjmp"); }
-_Noreturn void setcontext(void) { __heddle_unsupported("setcontext"); }
-_Noreturn void swapcontext(void) { __heddle_unsupported("swapcontext"); }
+void error(int status) {
+  if (status)
+    exit(status);
+}
+
+void error_at_line(int status) { error(status); }
 
 typedef void Handler(int number, void *information, void *context);
 
+static _Thread_local volatile bool is_signal_handler;
+
+// A macro, so that the front end sees a constant.
+#define HAS_HANDLERS                                                                               \
+  (__heddle_uses("signal") || __heddle_uses("sigaction") || __heddle_uses("__sysv_signal") ||      \
+   __heddle_uses("sysv_signal") || __heddle_uses("bsd_signal") || __heddle_uses("ssignal") ||      \
+   __heddle_uses("sigset"))
+
+bool __heddle_in_signal_handler(void) { return HAS_HANDLERS && is_signal_handler; }
+
 // Whether a signal comes is a guess, so proofs allow for it and counterexamples do not rest on it.
 static void signal_delivery(Handler *handler, int number) {
+  is_signal_handler = true;
   while (__heddle_range(GUESS, 0, 1))
     handler(number, __heddle_any_pointer(GUESS), __heddle_any_pointer(GUESS));
 }
@@ -90,6 +96,7 @@ void *signal(int number, Handler *handler) {
 void *__sysv_signal(int number, Handler *handler) { return signal(number, handler); }
 void *sysv_signal(int number, Handler *handler) { return signal(number, handler); }
 void *bsd_signal(int number, Handler *handler) { return signal(number, handler); }
+void *sigset(int number, Handler *handler) { return signal(number, handler); }
 void *ssignal(int number, Handler *handler) { return signal(number, handler); }
 
 int sigaction(int number, Handler *const *action, void *previous) {
@@ -103,13 +110,15 @@ int sigaction(int number, Handler *const *action, void *previous) {
 // A handler may run at any time anyway. That it must run now is not modelled, so whatever follows
 // is a guess.
 int raise(void) {
-  while (__heddle_range(GUESS, 0, 1))
-    continue;
+  __heddle_guess_the_rest();
   return __heddle_range(GUESS, INT_MIN, INT_MAX);
 }
 
 int pthread_kill(void) { return raise(); }
+int pthread_sigqueue(void) { return raise(); }
 int kill(void) { return raise(); }
+int killpg(void) { return raise(); }
+int sigqueue(void) { return raise(); }
 
 // The child does what this thread would do if no other ran again, which is one of the schedules.
 int fork(void) {
@@ -132,17 +141,38 @@ int timer_create(int clock, const Event *event, void **timer) {
   return __heddle_range(GUESS, 0, 1) ? __heddle_fail(__heddle_range(GUESS, 1, INT_MAX)) : 0;
 }
 
-// These go on using the memory or the functions that they are given after they have returned.
-_Noreturn void fmemopen(void) { __heddle_unsupported("fmemopen"); }
-_Noreturn void open_memstream(void) { __heddle_unsupported("open_memstream"); }
-_Noreturn void fopencookie(void) { __heddle_unsupported("fopencookie"); }
-_Noreturn void aio_read(void) { __heddle_unsupported("aio_read"); }
-_Noreturn void aio_read64(void) { __heddle_unsupported("aio_read"); }
-_Noreturn void aio_write(void) { __heddle_unsupported("aio_write"); }
-_Noreturn void aio_write64(void) { __heddle_unsupported("aio_write"); }
-_Noreturn void lio_listio(void) { __heddle_unsupported("lio_listio"); }
-_Noreturn void lio_listio64(void) { __heddle_unsupported("lio_listio"); }
-_Noreturn void mq_notify(void) { __heddle_unsupported("mq_notify"); }
+// It is not volatile: to change the environment is a race with every other use of it.
+static char environment;
+
+#define CHANGES_ENVIRONMENT                                                                        \
+  (__heddle_uses("setenv") || __heddle_uses("unsetenv") || __heddle_uses("putenv") ||              \
+   __heddle_uses("clearenv"))
+
+void *getenv(const char *name) {
+  __heddle_scan_string(name);
+  if (CHANGES_ENVIRONMENT)
+    __heddle_scan(&environment, 1);
+  return __heddle_any_pointer(GUESS);
+}
+
+void *secure_getenv(const char *name) { return getenv(name); }
+
+int clearenv(void) {
+  environment = 0;
+  return __heddle_range(GUESS, 0, 1) ? __heddle_fail(__heddle_range(GUESS, 1, INT_MAX)) : 0;
+}
+
+int unsetenv(const char *name) {
+  __heddle_scan_string(name);
+  return clearenv();
+}
+
+int setenv(const char *name, const char *value) {
+  __heddle_scan_string(value);
+  return unsetenv(name);
+}
+
+int putenv(const char *entry) { return unsetenv(entry); }
 
 int rand(void) { return __heddle_range(INPUT, 0, INT_MAX); }
 long random(void) { return rand(); }

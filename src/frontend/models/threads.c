@@ -18,11 +18,17 @@ typedef struct Cleanup {
 } Cleanup;
 
 static _Thread_local Cleanup *volatile innermost_cleanup;
-static _Thread_local volatile int foreign_cleanups;
+static _Thread_local void *volatile exit_result;
 
-static bool has_keys(void) {
-  return __heddle_uses("pthread_key_create") || __heddle_uses("tss_create");
-}
+// These are macros, so that the front end sees constants.
+#define HAS_KEYS (__heddle_uses("pthread_key_create") || __heddle_uses("tss_create"))
+#define ENDS_EARLY (__heddle_uses("pthread_exit") || __heddle_uses("thrd_exit") || CANCELS)
+// Once the first thread has left, the last one to end calls exit. That shows only if exit has
+// something to run.
+#define LAST_THREAD_MATTERS (ENDS_EARLY && (__heddle_uses("atexit") || __heddle_has_destructors()))
+
+static _Thread_local volatile bool is_first_thread;
+static volatile int later_threads, first_thread_has_left;
 
 int pthread_key_create(unsigned *key, Destructor *destructor) {
   __heddle_atomic_begin();
@@ -32,8 +38,10 @@ int pthread_key_create(unsigned *key, Destructor *destructor) {
     destructors[made] = destructor;
   }
   __heddle_atomic_end();
-  if (made >= KEYS)
+  if (made >= KEYS) {
+    __heddle_guess_the_rest(); // a real library has more keys, and reuses them
     return EAGAIN;
+  }
   *key = (unsigned)made;
   return 0;
 }
@@ -66,10 +74,47 @@ static void destroy_specific_data(void) {
   }
 }
 
-static void *thread_with_keys(Start *start, void *argument) {
+static void count_out(void) {
+  __heddle_atomic_begin();
+  if (is_first_thread)
+    first_thread_has_left = 1;
+  else
+    later_threads--;
+  bool is_last = first_thread_has_left && !later_threads;
+  __heddle_atomic_end();
+  if (is_last)
+    exit(0);
+}
+
+static void finish_thread(void) {
+  if (HAS_KEYS)
+    destroy_specific_data();
+  if (LAST_THREAD_MATTERS)
+    count_out();
+}
+
+static void *start_thread(Start *start, void *argument, Record *record) {
+  if (CANCELS)
+    __heddle_own_record(record);
   void *result = start(argument);
-  destroy_specific_data();
+  finish_thread();
   return result;
+}
+
+static uintptr_t spawn(Start *start, void *argument) {
+  if (!HAS_KEYS && !CANCELS && !LAST_THREAD_MATTERS && !__heddle_uses("jumps"))
+    return __heddle_spawn((Function *)start, argument);
+  if (!CANCELS && !LAST_THREAD_MATTERS)
+    return __heddle_spawn((Function *)start_thread, start, argument, NULL);
+  Record *record = CANCELS ? __heddle_new_record() : NULL;
+  __heddle_atomic_begin();
+  if (LAST_THREAD_MATTERS)
+    later_threads++;
+  uintptr_t thread = __heddle_spawn((Function *)start_thread, start, argument, record);
+  if (CANCELS)
+    __heddle_list_record(record, thread);
+  __heddle_atomic_end();
+  return thread;
 }
 
 int pthread_attr_init(volatile int *detached) {
@@ -94,8 +139,7 @@ int pthread_create(uintptr_t *handle, const volatile int *detached, Start *start
   bool detach = __heddle_uses("pthread_attr_setdetachstate") && detached && *detached;
   if (__heddle_uses("SV-COMP"))
     __heddle_atomic_begin();
-  uintptr_t thread = has_keys() ? __heddle_spawn((Function *)thread_with_keys, start, argument)
-                                : __heddle_spawn((Function *)start, argument);
+  uintptr_t thread = spawn(start, argument);
   if (detach)
     __heddle_detach(thread);
   *handle = thread;
@@ -104,8 +148,17 @@ int pthread_create(uintptr_t *handle, const volatile int *detached, Start *start
   return 0;
 }
 
-int pthread_join(uintptr_t thread, void **result) {
+static void *join(uintptr_t thread) {
+  if (CANCELS && !__heddle_begin_blocking())
+    __heddle_obey_cancel();
   void *value = __heddle_join(thread);
+  if (CANCELS)
+    __heddle_end_blocking();
+  return value;
+}
+
+int pthread_join(uintptr_t thread, void **result) {
+  void *value = join(thread);
   if (result)
     *result = value;
   return 0;
@@ -131,55 +184,68 @@ void __heddle_cleanup_pop(int execute) {
     cleanup->handler(cleanup->argument);
 }
 
-// Preprocessed files have glibc's expansion of pthread_cleanup_push, which relies on longjmp.
-void __pthread_register_cancel(void) { foreign_cleanups++; }
-void __pthread_unregister_cancel(void) { foreign_cleanups--; }
+// Preprocessed files have glibc's expansion of pthread_cleanup_push. It calls setjmp, and expects a
+// jump there in place of a call. Its buffer has room for an entry, which has no handler.
+typedef struct JumpCleanup {
+  const volatile char *place;
+  Cleanup entry;
+} JumpCleanup;
 
-// Once the first thread has left, the last one to end calls exit. That shows only if exit has
-// something to run, and is then refused.
-static _Thread_local volatile bool is_first_thread;
+void __pthread_register_cancel(JumpCleanup *cleanup) {
+  cleanup->entry.handler = NULL;
+  cleanup->entry.argument = cleanup;
+  __heddle_cleanup_push(&cleanup->entry);
+}
 
-// A macro, so that the front end sees a constant.
-#define LAST_THREAD_MATTERS                                                                        \
-  ((__heddle_uses("pthread_exit") || __heddle_uses("thrd_exit")) &&                                \
-   (__heddle_uses("atexit") || __heddle_has_destructors()))
+void __pthread_unregister_cancel(void) { __heddle_cleanup_pop(0); }
+void __pthread_register_cancel_defer(JumpCleanup *cleanup) { __pthread_register_cancel(cleanup); }
+void __pthread_unregister_cancel_restore(void) { __heddle_cleanup_pop(0); }
+_Noreturn void __pthread_unwind_next(void) { pthread_exit(exit_result); }
 
-// The front end calls this before anything else.
+// The front end calls this before anything else. No other thread can name the first unless that
+// asks for its own id.
 void __heddle_start(void) {
   if (LAST_THREAD_MATTERS)
     is_first_thread = true;
+  if (CANCELS && (__heddle_uses("pthread_self") || __heddle_uses("thrd_current"))) {
+    Record *record = __heddle_new_record();
+    __heddle_list_record(record, __heddle_self());
+    __heddle_own_record(record);
+  }
 }
 
 static _Thread_local volatile int running_onces;
 
-static bool may_exit_in_once(void) {
-  return (__heddle_uses("pthread_once") || __heddle_uses("call_once")) &&
-         (__heddle_uses("pthread_exit") || __heddle_uses("thrd_exit"));
-}
+#define MAY_END_IN_ONCE                                                                            \
+  (ENDS_EARLY && (__heddle_uses("pthread_once") || __heddle_uses("call_once")))
 
 void __heddle_count_once(int change) {
-  if (may_exit_in_once())
+  if (MAY_END_IN_ONCE)
     running_onces += change;
 }
 
 _Noreturn void pthread_exit(void *result) {
-  if (may_exit_in_once() && running_onces)
-    __heddle_unsupported("pthread_exit inside pthread_once");
-  if (__heddle_uses("__pthread_register_cancel") && foreign_cleanups)
-    __heddle_unsupported("pthread_exit inside a preprocessed pthread_cleanup_push");
-  while (__heddle_uses("__heddle_cleanup_push") && innermost_cleanup)
+  if (MAY_END_IN_ONCE && running_onces)
+    __heddle_unsupported("the end of a thread inside pthread_once");
+  if (__heddle_uses("exceptions"))
+    __heddle_unsupported("the unwinding of a thread that is compiled with -fexceptions");
+  if (__heddle_in_signal_handler())
+    __heddle_unsupported("pthread_exit in a signal handler");
+  if (CANCELS)
+    pthread_setcancelstate(1, NULL);
+  while ((__heddle_uses("__heddle_cleanup_push") || __heddle_uses("preprocessed clean-up")) &&
+         innermost_cleanup) {
+    if (__heddle_uses("preprocessed clean-up") && !innermost_cleanup->handler) {
+      JumpCleanup *cleanup = innermost_cleanup->argument;
+      __heddle_cleanup_pop(0);
+      exit_result = result;
+      longjmp(&cleanup->place, 1);
+    }
     __heddle_cleanup_pop(1);
-  if (has_keys())
-    destroy_specific_data();
-  if (LAST_THREAD_MATTERS && is_first_thread)
-    __heddle_unsupported("running exit handlers after the first thread has called pthread_exit");
+  }
+  finish_thread();
   __heddle_thread_exit(result);
 }
-
-_Noreturn void pthread_cancel(void) { __heddle_unsupported("pthread_cancel"); }
-_Noreturn void pthread_tryjoin_np(void) { __heddle_unsupported("pthread_tryjoin_np"); }
-_Noreturn void pthread_clockjoin_np(void) { __heddle_unsupported("pthread_clockjoin_np"); }
-_Noreturn void pthread_timedjoin_np(void) { __heddle_unsupported("pthread_timedjoin_np"); }
 
 // C11. Success is 0, and an error is 2.
 
@@ -188,7 +254,7 @@ int thrd_create(uintptr_t *handle, Start *start, void *argument) {
 }
 
 int thrd_join(uintptr_t thread, int *result) {
-  void *value = __heddle_join(thread);
+  void *value = join(thread);
   if (result)
     *result = (int)(intptr_t)value;
   return 0;

@@ -20,3 +20,8 @@ void heddle_barrier_load_store(void) { __heddle_fence(2); }
 void heddle_barrier_store_load(void) { __heddle_fence(4); }
 void heddle_barrier_store_store(void) { __heddle_fence(8); }
 void heddle_barrier_full(void) { __heddle_fence(15); }
+
+// What headers/assert.h makes of an assertion under NDEBUG.
+void __heddle_skip_assertion(void) {
+  __heddle_assumption("NDEBUG is defined, so the assertions that it turns off are not checked");
+}

@@ -16,7 +16,7 @@ last_words(void) {
 #ifdef RETURNS
   assert(!left); // proved[-DRETURNS]
 #else
-  assert(!left); // fails[-DDESTRUCTOR,-DHANDLER]
+  assert(!left); // violated[-DDESTRUCTOR,-DHANDLER]
 #endif
 }
 
