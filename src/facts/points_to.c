@@ -5,60 +5,15 @@
 // writes, in one object. Targets flow along edges between holders, and from each written view to
 // the read views that it overlaps. So fields, unions and casts need no types, and every value may
 // carry a pointer, whatever its width.
-#include "facts/points_to.h"
+#include "facts/holders.h"
 
+#include "facts/fold.h"
 #include "facts/graph.h"
 #include "facts/unfold.h"
 
 enum { CHANGES_BEFORE_WIDENING = 4, LONGEST_SPLIT_COPY = 256 };
 
-typedef uint32_t HolderId;
-
-typedef struct Holder {
-  PlaceSetId targets;
-  uint32_t edges, uses; // lists
-  uint8_t changes;
-  bool queued, waiting; // for its edges, and for its uses
-} Holder;
-
-typedef struct FlowEdge {
-  HolderId to;
-  PlaceSetId by; // a distance, or the empty set for none
-  uint32_t next;
-} FlowEdge;
-
-typedef enum UseKind { USE_READ, USE_WRITE, USE_EXTERN } UseKind;
-
-// An access through a holder, `offset` bytes on, that moves targets to or from `value`.
-typedef struct Use {
-  UseKind kind;
-  uint32_t offset, size;
-  HolderId value;
-  uint32_t next;
-} Use;
-
-typedef struct View {
-  FactsPlace place;
-  uint32_t size, written;
-} View;
-
-struct PointsTo {
-  Facts *facts;
-  uint32_t var_count; // the first holders
-  PlaceSets sets;
-  PlaceSetId anywhere;
-  HolderId messages; // all that is sent
-  VEC(Holder) holders;
-  VEC(FlowEdge) edges;
-  VEC(Use) uses;
-  Map linked, constants;
-  Intern views, bundles;
-  IdVec view_holders, bundle_holders;
-  IdVec *views_of; // by 2 * object + written
-  IdVec queue, waiting;
-};
-
-static HolderId add_holder(PointsTo *p) {
+HolderId holders_add(PointsTo *p) {
   VEC_PUSH(p->holders, (Holder){.edges = NO_ID, .uses = NO_ID});
   return p->holders.count - 1;
 }
@@ -84,7 +39,7 @@ static void flow_along(PointsTo *p, HolderId from, FlowEdge edge) {
     add_targets(p, edge.to, edge.by ? place_set_moved(&p->sets, targets, edge.by) : targets);
 }
 
-static void add_edge(PointsTo *p, HolderId from, HolderId to, PlaceSetId by) {
+void holders_add_edge(PointsTo *p, HolderId from, HolderId to, PlaceSetId by) {
   if (from == NO_ID || to == NO_ID)
     return;
   FlowEdge edge = {to, by, p->holders.items[from].edges};
@@ -97,22 +52,24 @@ static void link_once(PointsTo *p, HolderId from, HolderId to) {
   if (from == NO_ID || to == NO_ID || map_get(&p->linked, map_pair(from, to)) != NO_ID)
     return;
   map_put(&p->linked, map_pair(from, to), 0);
-  add_edge(p, from, to, EMPTY_PLACE_SET);
+  holders_add_edge(p, from, to, EMPTY_PLACE_SET);
 }
 
-static HolderId constant_holder(PointsTo *p, ObjectId object, int64_t offset) {
+HolderId holders_constant(PointsTo *p, ObjectId object, int64_t offset) {
   PlaceSetId targets = place_set_of(&p->sets, place_at(object, offset));
   HolderId holder = map_get(&p->constants, targets);
   if (holder == NO_ID) {
-    map_put(&p->constants, targets, holder = add_holder(p));
+    map_put(&p->constants, targets, holder = holders_add(p));
     add_targets(p, holder, targets);
   }
   return holder;
 }
 
-static HolderId holder_of(PointsTo *p, IrOperand value) {
+HolderId holders_of(PointsTo *p, IrOperand value) {
   if (value.kind == IR_ADDRESS)
-    return constant_holder(p, value.id, (int64_t)value.value);
+    return holders_constant(p, value.id, (int64_t)value.value);
+  if (value.kind == IR_CONST && value.width >= p->facts->program->pointer_width)
+    return fold_is_small(value) ? NO_ID : p->number;
   return value.kind == IR_REG ? value.id : NO_ID;
 }
 
@@ -130,14 +87,14 @@ static HolderId view_holder(PointsTo *p, FactsPlace place, uint32_t size, bool w
   uint32_t id = intern_add(&p->views, &view, sizeof view, &is_new);
   if (!is_new)
     return p->view_holders.items[id];
-  HolderId holder = add_holder(p);
+  HolderId holder = holders_add(p);
   VEC_PUSH(p->view_holders, holder);
   VEC_PUSH(p->views_of[2 * place.object + written], id);
   VEC_EACH (other, p->views_of[2 * place.object + !written]) {
     if (!place_overlaps(place, view.size, view_at(p, *other)->place, view_at(p, *other)->size))
       continue;
     HolderId partner = p->view_holders.items[*other];
-    add_edge(p, written ? holder : partner, written ? partner : holder, EMPTY_PLACE_SET);
+    holders_add_edge(p, written ? holder : partner, written ? partner : holder, EMPTY_PLACE_SET);
   }
   return holder;
 }
@@ -172,10 +129,10 @@ static HolderId bundle_for(PointsTo *p, Use use, bool written, PlaceSetId set) {
   uint32_t id = intern_add(&p->bundles, key, sizeof key, &is_new);
   if (!is_new)
     return p->bundle_holders.items[id];
-  HolderId bundle = places.count == 1 ? view_for(p, use, written, places.items[0]) : add_holder(p);
+  HolderId bundle = places.count == 1 ? view_for(p, use, written, places.items[0]) : holders_add(p);
   for (uint32_t i = 0; places.count > 1 && i < places.count; i++) {
     HolderId view = view_for(p, use, written, places.items[i]);
-    add_edge(p, written ? bundle : view, written ? view : bundle, EMPTY_PLACE_SET);
+    holders_add_edge(p, written ? bundle : view, written ? view : bundle, EMPTY_PLACE_SET);
   }
   VEC_PUSH(p->bundle_holders, bundle);
   return bundle;
@@ -184,15 +141,15 @@ static HolderId bundle_for(PointsTo *p, Use use, bool written, PlaceSetId set) {
 static void apply_use(PointsTo *p, uint32_t id, PlaceSetId set) {
   Use use = p->uses.items[id];
   if (use.kind != USE_WRITE)
-    add_edge(p, bundle_for(p, use, false, set), use.value, EMPTY_PLACE_SET);
+    holders_add_edge(p, bundle_for(p, use, false, set), use.value, EMPTY_PLACE_SET);
   HolderId bundle = use.kind == USE_READ ? NO_ID : bundle_for(p, use, true, set);
-  add_edge(p, use.value, bundle, EMPTY_PLACE_SET);
+  holders_add_edge(p, use.value, bundle, EMPTY_PLACE_SET);
   if (use.kind == USE_EXTERN)
-    link_once(p, constant_holder(p, OUTSIDE_OBJECT, 0), bundle);
+    link_once(p, holders_constant(p, OUTSIDE_OBJECT, 0), bundle);
 }
 
 static void add_use(PointsTo *p, IrOperand address, Use use) {
-  HolderId holder = use.value == NO_ID ? NO_ID : holder_of(p, address);
+  HolderId holder = use.value == NO_ID ? NO_ID : holders_of(p, address);
   if (holder == NO_ID)
     return;
   use.next = p->holders.items[holder].uses;
@@ -208,27 +165,38 @@ uint32_t points_to_access_size(const FactsNode *node) {
   return node->b.kind == IR_CONST && node->b.value < PLACE_FAR ? (uint32_t)node->b.value : 0;
 }
 
-static bool has_room_for_pointer(const Facts *facts, const FactsNode *range) {
-  return points_to_access_size(range) >= facts->program->pointer_width / 8;
+// A string cannot hold the bytes of a pointer, and any other message may hold some of them.
+bool points_to_sends(const FactsNode *node) {
+  return node->op == NODE_SCAN && node->inst->op == IR_SCAN && node->inst->c.kind != IR_ABSENT;
 }
 
-bool points_to_sends(const Facts *facts, const FactsNode *node) {
-  return node->op == NODE_SCAN && node->inst->op == IR_SCAN && has_room_for_pointer(facts, node);
+bool holders_is_from_outside(const FactsNode *havoc) {
+  return (havoc->inst->op == IR_EXTERN || havoc->inst->op == IR_CALL) &&
+         havoc->c.kind == IR_ADDRESS && havoc->c.id == OUTSIDE_OBJECT;
 }
 
 static void constrain_clobber(PointsTo *p, const FactsNode *node) {
   uint32_t size = points_to_access_size(node);
   if (node->inst->flags & IR_POINTER)
-    add_use(p, node->c, (Use){USE_WRITE, 0, size, constant_holder(p, OUTSIDE_OBJECT, 0), 0});
-  if (node->inst->flags & IR_PARTLY && has_room_for_pointer(p->facts, node))
+    add_use(p, node->c, (Use){USE_WRITE, 0, size, holders_constant(p, OUTSIDE_OBJECT, 0), 0});
+  if (node->inst->flags & IR_PARTLY)
     add_use(p, node->c, (Use){USE_WRITE, 0, size, p->messages, 0});
+  else if (node->inst->op == IR_CLOBBER && node->inst->sub != IR_SOURCE_UNINITIALISED)
+    add_use(p, node->c, (Use){USE_WRITE, 0, size, p->number, 0});
+}
+
+// Code without a body may return a pointer that it was given in an earlier call.
+static void constrain_havoc(PointsTo *p, const FactsNode *node) {
+  holders_add_edge(p, holders_of(p, node->c), node->dst, EMPTY_PLACE_SET);
+  if (holders_is_from_outside(node) && node->inst->flags & IR_POINTER)
+    holders_add_edge(p, p->given, node->dst, EMPTY_PLACE_SET);
 }
 
 static void constrain_copy(PointsTo *p, const FactsNode *node) {
   uint32_t size = points_to_access_size(node), word = p->facts->program->pointer_width / 8;
   uint32_t step = size && size <= LONGEST_SPLIT_COPY ? word : size, offset = 0;
   do {
-    Use use = {USE_READ, offset, MIN(step, size - offset), add_holder(p), 0};
+    Use use = {USE_READ, offset, MIN(step, size - offset), holders_add(p), 0};
     add_use(p, node->a, use);
     use.kind = USE_WRITE;
     add_use(p, node->c, use);
@@ -257,12 +225,12 @@ static PlaceSetId index_distance(PointsTo *p, const FactsNode *node) {
 
 static void constrain_update(PointsTo *p, const FactsNode *node) {
   uint32_t size = node->width / 8U;
-  HolderId stored = holder_of(p, node->op == NODE_CAS ? node->b : node->a);
+  HolderId stored = holders_of(p, node->op == NODE_CAS ? node->b : node->a);
   if (node->op == NODE_RMW && node->sub != IR_SECOND) {
     HolderId operand = stored;
-    stored = add_holder(p);
-    add_edge(p, operand, stored, p->anywhere);
-    add_edge(p, node->dst, stored, binary_distance(p, node->sub, node->a));
+    stored = holders_add(p);
+    holders_add_edge(p, operand, stored, p->anywhere);
+    holders_add_edge(p, node->dst, stored, binary_distance(p, node->sub, node->a));
   }
   add_use(p, node->c, (Use){USE_READ, 0, size, node->dst, 0});
   add_use(p, node->c, (Use){USE_WRITE, 0, size, stored, 0});
@@ -273,33 +241,39 @@ static void constrain(PointsTo *p, const FactsNode *node) {
   uint32_t size = node->width / 8U;
   switch (node->op) {
   case NODE_ASSIGN:
-  case NODE_CAST: add_edge(p, holder_of(p, node->a), dst, EMPTY_PLACE_SET); break;
-  case NODE_SELECT: add_edge(p, holder_of(p, node->b), dst, EMPTY_PLACE_SET); // fall through
-  case NODE_HAVOC: add_edge(p, holder_of(p, node->c), dst, EMPTY_PLACE_SET); break;
+  case NODE_CAST: holders_add_edge(p, holders_of(p, node->a), dst, EMPTY_PLACE_SET); break;
+  case NODE_SELECT:
+    holders_add_edge(p, holders_of(p, node->b), dst, EMPTY_PLACE_SET);
+    holders_add_edge(p, holders_of(p, node->c), dst, EMPTY_PLACE_SET);
+    break;
+  case NODE_HAVOC: constrain_havoc(p, node); break;
   case NODE_BINARY:
-    add_edge(p, holder_of(p, node->a), dst, binary_distance(p, node->sub, node->b));
-    add_edge(p, holder_of(p, node->b), dst,
-             node->sub == IR_ADD ? binary_distance(p, IR_ADD, node->a) : p->anywhere);
+    holders_add_edge(p, holders_of(p, node->a), dst, binary_distance(p, node->sub, node->b));
+    holders_add_edge(p, holders_of(p, node->b), dst,
+                     node->sub == IR_ADD ? binary_distance(p, IR_ADD, node->a) : p->anywhere);
     break;
   case RAW_INDEX:
-    add_edge(p, holder_of(p, node->a), dst, index_distance(p, node));
+    holders_add_edge(p, holders_of(p, node->a), dst, index_distance(p, node));
     // `(char *)0 + n` is an old way to turn a number back into a pointer.
     if (node->a.kind == IR_CONST)
-      add_edge(p, holder_of(p, node->b), dst, p->anywhere);
+      holders_add_edge(p, holders_of(p, node->b), dst, p->anywhere);
     break;
-  case RAW_INSTANCE: add_edge(p, constant_holder(p, node->id, 0), dst, EMPTY_PLACE_SET); break;
+  case RAW_INSTANCE:
+    holders_add_edge(p, holders_constant(p, node->id, 0), dst, EMPTY_PLACE_SET);
+    break;
   case NODE_LOAD: add_use(p, node->c, (Use){USE_READ, 0, size, dst, 0}); break;
-  case NODE_STORE: add_use(p, node->c, (Use){USE_WRITE, 0, size, holder_of(p, node->a), 0}); break;
+  case NODE_STORE: add_use(p, node->c, (Use){USE_WRITE, 0, size, holders_of(p, node->a), 0}); break;
   case NODE_RMW:
   case NODE_CAS: constrain_update(p, node); break;
   case RAW_COPY: constrain_copy(p, node); break;
   case NODE_CLOBBER: constrain_clobber(p, node); break;
   case NODE_SCAN:
-    if (points_to_sends(p->facts, node))
+    if (points_to_sends(node))
       add_use(p, node->c, (Use){USE_READ, 0, points_to_access_size(node), p->messages, 0});
     break;
   case RAW_EXTERN:
-    add_edge(p, node->c.id, node->c.id, p->anywhere);
+    holders_add_edge(p, node->c.id, node->c.id, p->anywhere);
+    holders_add_edge(p, node->c.id, p->given, EMPTY_PLACE_SET);
     add_use(p, node->c, (Use){USE_EXTERN, 0, 0, node->c.id, 0});
     break;
   default: break;
@@ -308,8 +282,11 @@ static void constrain(PointsTo *p, const FactsNode *node) {
 
 static void constrain_initial_contents(PointsTo *p) {
   const IrProgram *program = p->facts->program;
-  HolderId outside = constant_holder(p, OUTSIDE_OBJECT, 0);
+  HolderId outside = holders_constant(p, OUTSIDE_OBJECT, 0);
   link_once(p, outside, whole(p, OUTSIDE_OBJECT, true));
+  // Code without a body may send and receive too.
+  link_once(p, p->messages, whole(p, OUTSIDE_OBJECT, true));
+  link_once(p, whole(p, OUTSIDE_OBJECT, false), p->messages);
   for (ObjectId id = 0; id < p->facts->objects.count; id++) {
     const FactsObject *object = &p->facts->objects.items[id];
     if (object->kind != OBJECT_DATA)
@@ -319,7 +296,7 @@ static void constrain_initial_contents(PointsTo *p) {
       link_once(p, outside, whole(p, id, true));
     VEC_EACH (pointer, source->pointers) {
       ObjectId target = unfold_static_object(program, pointer->value);
-      HolderId value = constant_holder(p, target, (int64_t)pointer->value.value);
+      HolderId value = holders_constant(p, target, (int64_t)pointer->value.value);
       FactsPlace place = place_at(id, (int64_t)pointer->offset);
       link_once(p, value, view_holder(p, place, program->pointer_width / 8, true));
     }
@@ -381,8 +358,8 @@ static void let_targets_escape(PointsTo *p, HolderId holder, IdVec *work) {
   }
 }
 
-// An object escapes if a message, or memory that other threads can name or that escapes, may point
-// to it.
+// An object escapes if memory that other threads can name or that escapes may point to it, which
+// includes messages, or if its address may come back from outside or as a number.
 static void find_escapes(PointsTo *p) {
   Facts *facts = p->facts;
   IdVec work = {0};
@@ -392,7 +369,10 @@ static void find_escapes(PointsTo *p) {
     if (object->escapes)
       VEC_PUSH(work, id);
   }
-  let_targets_escape(p, p->messages, &work);
+  if (p->holders.items[p->given].edges != NO_ID)
+    let_targets_escape(p, p->given, &work);
+  if (p->exposed != NO_ID)
+    let_targets_escape(p, p->exposed, &work);
   while (work.count) {
     IdVec views = p->views_of[2 * VEC_POP(work) + 1];
     VEC_EACH (view, views)
@@ -409,13 +389,19 @@ PointsTo *points_to_solve(Facts *facts, Budget *budget) {
   place_sets_init(&p->sets, facts);
   p->anywhere = place_set_of(&p->sets, place_anywhere(0, 1));
   while (p->holders.count < p->var_count)
-    add_holder(p);
-  p->messages = add_holder(p);
+    holders_add(p);
+  p->messages = holders_add(p);
+  p->given = holders_add(p);
+  p->number = holders_add(p);
+  p->dissected = holders_add(p);
+  p->exposed = NO_ID;
   constrain_initial_contents(p);
   VEC_EACH (node, facts->nodes) {
     constrain(p, node);
   }
   bool solved = solve(p, budget);
+  while (solved && holders_follow_numbers(p))
+    solved = solve(p, budget);
   if (solved)
     find_escapes(p);
   for (uint32_t i = 0; i < 2 * facts->objects.count; i++)
@@ -452,4 +438,20 @@ PlaceSet points_to_targets(PointsTo *solution, IrOperand value) {
   else if (value.kind == IR_REG && value.id < solution->var_count)
     set = solution->holders.items[value.id].targets;
   return place_set_get(&solution->sets, set);
+}
+
+static bool may_hold(const PointsTo *p, HolderId holder, ObjectId object) {
+  PlaceSet targets = place_set_get(&p->sets, p->holders.items[holder].targets);
+  for (uint32_t i = 0; i < targets.count; i++)
+    if (targets.items[i].object == object || targets.items[i].object == CROWD_OBJECT)
+      return true;
+  return false;
+}
+
+bool points_to_may_be_sent(const PointsTo *solution, ObjectId object) {
+  return may_hold(solution, solution->messages, object);
+}
+
+bool points_to_may_be_rebuilt(const PointsTo *solution, ObjectId object) {
+  return may_hold(solution, solution->dissected, object);
 }

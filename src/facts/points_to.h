@@ -14,8 +14,13 @@ PlaceSet points_to_targets(PointsTo *solution, IrOperand value);
 
 // The number of bytes that an access or a lock touches; 0 if that is not known.
 uint32_t points_to_access_size(const FactsNode *node);
-// Whether the node hands a library a message of a fixed size, as `write(pipe, &job, sizeof job)`
-// does. The pointers in it may come back wherever a library fills in a fixed number of bytes.
-bool points_to_sends(const Facts *facts, const FactsNode *node);
+// Whether the node hands a library a message, as `write(pipe, &job, size)` does. The pointers in it
+// may come back wherever a library fills in memory.
+bool points_to_sends(const FactsNode *node);
+// Whether some message may point to the object.
+bool points_to_may_be_sent(const PointsTo *solution, ObjectId object);
+// Whether the program may take the object's address apart and put it together again, in ways that
+// the targets of the pieces do not show.
+bool points_to_may_be_rebuilt(const PointsTo *solution, ObjectId object);
 
 #endif

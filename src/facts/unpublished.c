@@ -66,7 +66,7 @@ static bool may_publish(Finder *finder, const FactsNode *node, ObjectId object) 
   if (node->op == NODE_SPAWN)
     return facts->objects.items[object].single;
   if (!graph_may_write(node))
-    return points_to_sends(facts, node);
+    return points_to_sends(node) && points_to_may_be_sent(finder->terms->points_to, object);
   if (node->op == RAW_EXTERN)
     return may_point_to(finder, node->c, object);
   if (!reaches_others(facts, node->access))
@@ -83,7 +83,8 @@ static uint32_t transfer(void *context, NodeId id, unsigned slot, uint32_t state
   const Facts *facts = finder->terms->facts;
   const FactsNode *node = &facts->nodes.items[id];
   bool makes = node->op == RAW_INSTANCE && facts->objects.items[node->id].kind == OBJECT_DATA &&
-               facts->objects.items[node->id].escapes;
+               facts->objects.items[node->id].escapes &&
+               !points_to_may_be_rebuilt(finder->terms->points_to, node->id);
   bool hands_over = graph_may_write(node) || node->op == NODE_SPAWN || node->op == NODE_SCAN;
   if (slot || !(makes || (state && hands_over)))
     return state;
