@@ -198,11 +198,21 @@ static bool choose_units(Loader *loader) {
   return loader->units.units.count || error_at(loader->error, NULL, 0, 0, "no input file");
 }
 
+// A program uses few of the models, so their bodies are left unread.
+static LLVMModuleRef open_models(Loader *loader, unsigned width) {
+  const EmbeddedFile *file = embedded(width == 32 ? "models-32.bc" : "models-64.bc");
+  LLVMModuleRef models = NULL;
+  LLVMGetBitcodeModuleInContext2(
+      loader->context, LLVMCreateMemoryBufferWithMemoryRange(file->bytes, file->size, "", false),
+      &models);
+  return models;
+}
+
 static IrProgram *translate(Loader *loader, LLVMModuleRef module) {
-  const EmbeddedFile *models =
-      embedded(pointer_width(module) == 32 ? "models-32.bc" : "models-64.bc");
+  LLVMModuleRef models = open_models(loader, pointer_width(module));
   Translation translation = {.module = module,
-                             .models = parse_bitcode(loader, models->bytes, models->size),
+                             .models = models,
+                             .model_reader = LLVMCreateFunctionPassManagerForModule(models),
                              .main_file = loader->units.units.items[0].path,
                              .unoptimised = true,
                              .library = &loader->library,
@@ -212,6 +222,7 @@ static IrProgram *translate(Loader *loader, LLVMModuleRef module) {
   VEC_EACH (unit, loader->units.units)
     translation.unoptimised &= !is_llvm_file(loader, unit->path);
   IrProgram *program = translate_module(&translation, loader->error);
+  LLVMDisposePassManager(translation.model_reader);
   if (program && loader->partial)
     ir_add_assumption(program, "unused static functions and `extern inline` bodies did not "
                                "compile, so they and their assertions are left out");

@@ -212,6 +212,11 @@ static void bind_parameters(Frame *frame, Parts args) {
   frame->varargs = args.count ? args.items[0] : ir_const(0, body->lower->width);
 }
 
+void lower_read_model(const Lower *lower, LLVMValueRef model) {
+  if (!LLVMGetFirstBasicBlock(model) && !LLVMIsDeclaration(model))
+    LLVMRunFunctionPassManager(lower->source.model_reader, model);
+}
+
 Parts lower_body(Body *body, LLVMValueRef function, FrameKind kind, Parts args) {
   Lower *lower = body->lower;
   Frame frame = {.body = body,
@@ -228,6 +233,8 @@ Parts lower_body(Body *body, LLVMValueRef function, FrameKind kind, Parts args) 
   }
   if (!frame.is_model)
     find_loops(&frame);
+  else
+    lower_read_model(lower, function);
   if (frame.is_atomic)
     emit(body, (IrInst){.op = IR_ATOMIC_BEGIN});
   bind_parameters(&frame, args);

@@ -54,12 +54,13 @@ static bool add_callers(Lower *lower, Functions *work) {
 }
 
 // Models do not recurse.
-static bool model_calls_pointer(LLVMValueRef model) {
+static bool model_calls_pointer(const Lower *lower, LLVMValueRef model) {
+  lower_read_model(lower, model);
   for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(model); block;
        block = LLVMGetNextBasicBlock(block))
     for (LLVMValueRef at = LLVMGetFirstInstruction(block); at; at = LLVMGetNextInstruction(at)) {
       LLVMValueRef callee = lower_callee(at);
-      if (callee && (!LLVMIsAFunction(callee) || model_calls_pointer(callee)))
+      if (callee && (!LLVMIsAFunction(callee) || model_calls_pointer(lower, callee)))
         return true;
     }
   return false;
@@ -73,7 +74,7 @@ static bool may_call_pointer(Lower *lower, LLVMValueRef function) {
     return false;
   if (effects_find(lower->source.described, name))
     return true;
-  return model ? model_calls_pointer(model) : !effects || effects->result == RESULT_EXITS;
+  return model ? model_calls_pointer(lower, model) : !effects || effects->result == RESULT_EXITS;
 }
 
 static void add_callers_of_pointers(Lower *lower, Functions *work) {

@@ -159,6 +159,8 @@ void debug_describe_local(Lower *lower, LLVMValueRef variable, IrObjectId object
 // function.c: control flow.
 // Reads a function's body at the current place. Returns its result, if the kind is FRAME_INLINED.
 Parts lower_body(Body *body, LLVMValueRef function, FrameKind kind, Parts args);
+// A model has no blocks until this is called.
+void lower_read_model(const Lower *lower, LLVMValueRef model);
 void lower_return(Body *body, Parts result);
 IrObjectId lower_result_buffer(Lower *lower, uint32_t parts);
 
