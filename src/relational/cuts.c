@@ -20,15 +20,6 @@ typedef enum Stage { STAGE_BEFORE_COMMIT, STAGE_HAS_READ, STAGE_HAS_PUBLISHED } 
 // A cell with more pairs of accesses than this is taken to conflict everywhere.
 enum { MAX_PAIRS = 4000000 };
 
-static bool meets_any(const Facts *facts, NodeId node, IdList others) {
-  for (uint32_t i = 0; i < others.count; i++)
-    if (facts_may_be_parallel(facts, node, others.items[i]) &&
-        !facts_locks_exclude(facts->nodes.items[node].held,
-                             facts->nodes.items[others.items[i]].held))
-      return true;
-  return false;
-}
-
 static void find_conflicts(Scheme *scheme, CellId id, bool by_line) {
   const Facts *facts = scheme->facts;
   const FactsCell *cell = &facts->cells.items[id];
@@ -39,12 +30,12 @@ static void find_conflicts(Scheme *scheme, CellId id, bool by_line) {
   if (!cell->shared)
     return;
   for (const NodeId *load = cell->loads.items; load < cell->loads.items + cell->loads.count; load++)
-    if (crowded || meets_any(facts, *load, cell->stores))
+    if (crowded || facts_may_meet_any(facts, *load, cell->stores))
       scheme->traits[*load] |= TRAIT_CONFLICTS;
   for (uint32_t i = 0; i < cell->stores.count; i++) {
     NodeId store = cell->stores.items[i];
-    bool conflicts =
-        crowded || meets_any(facts, store, cell->loads) || meets_any(facts, store, cell->stores);
+    bool conflicts = crowded || facts_may_meet_any(facts, store, cell->loads) ||
+                     facts_may_meet_any(facts, store, cell->stores);
     if (conflicts || by_line)
       scheme->traits[store] |= TRAIT_CONFLICTS;
     ThreadId thread = scheme_node(scheme, store)->thread;

@@ -69,11 +69,9 @@ typedef struct Locals {
 
 static bool collect_local(void *context, DomainVar var) {
   Locals *locals = context;
-  VEC_EACH (known, locals->vars)
-    if (*known == var)
-      return true;
+
   if (scheme_quantity(var) >= locals->scheme->cell_count)
-    VEC_PUSH(locals->vars, var);
+    ids_add_once(&locals->vars, var);
   return true;
 }
 

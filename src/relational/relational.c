@@ -49,19 +49,8 @@ static void explain(const Job *job, Check check, const Ladder *ladder, const IrI
                       "higher --relational-effort");
   else
     text_add(&reason, "no linear invariant that excludes it was found; try --engine explore");
-  uint32_t count = check == CHECK_ASSERT ? job->program->assertions.count : 1;
-  for (uint32_t id = 0; id < count; id++)
-    if (results_goal(job->results, check, id)->open)
-      results_add(job->results, &(Finding){check, id, VERDICT_UNKNOWN, ENGINE_RELATIONAL,
-                                           .message = text_string(&reason)});
+  results_give_up_on(job->results, ENGINE_RELATIONAL, check, text_string(&reason));
   text_free(&reason);
-}
-
-static uint32_t mark_open(const Job *job, bool *open) {
-  uint32_t count = 0;
-  for (uint32_t id = 0; id < job->program->assertions.count; id++)
-    count += open[id] = results_goal(job->results, CHECK_ASSERT, id)->open;
-  return count;
 }
 
 // Climbs until some assertion is proved, so that the rest can have a smaller slice. False if the
@@ -72,7 +61,7 @@ static bool prove_some(const Job *job, const Facts *facts, Ladder *ladder, bool 
   bool proved = false;
   while (!proved) {
     Attempt attempt = {scheme, .budget = job->budget, .unrefuted = unrefuted,
-                       .hopes = mark_open(job, unrefuted)};
+                       .hopes = results_mark_open(job->results, unrefuted)};
     if (!climb(job, ladder, &attempt, unsupported))
       break;
     for (uint32_t id = 0; attempt.status == ATTEMPT_STABLE && id < job->program->assertions.count;
@@ -92,7 +81,7 @@ static void prove_assertions(const Job *job, const Facts *whole) {
   bool *wanted = ALLOC(bool, job->program->assertions.count);
   Ladder ladder = {job->settings, .rounds = job->settings->relational_effort};
   const IrInst *unsupported = NULL;
-  for (bool progress = true; progress && mark_open(job, wanted);) {
+  for (bool progress = true; progress && results_mark_open(job->results, wanted);) {
     Facts *slice = job->settings->slice ? facts_slice(whole, wanted) : NULL;
     progress = prove_some(job, slice ? slice : whole, &ladder, wanted, &unsupported);
     if (slice)

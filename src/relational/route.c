@@ -63,10 +63,7 @@ static DomainVar assigned(const Run *run, Route *route, VarId var) {
 
 DomainVar route_read(const Run *run, const Route *route, uint32_t cell) {
   IdList written = stepper_cells(run->stepper, route->now.written);
-  for (uint32_t i = 0; i < written.count; i++)
-    if (written.items[i] == cell)
-      return scheme_var(run->scheme, cell, 1);
-  return scheme_var(run->scheme, cell, 0);
+  return scheme_var(run->scheme, cell, ids_have(written, cell));
 }
 
 DomainVar route_write(Run *run, Route *route, uint32_t cell) {

@@ -93,8 +93,7 @@ static void classify_node(Classifier *classifier, const FactsNode *node) {
     flow(classifier, dst, node->b, copies);
   if (node->op == NODE_SELECT)
     flow(classifier, dst, node->c, true);
-  for (uint32_t i = 0;
-       node->op >= NODE_LOAD && node->op <= NODE_CAS && i < node->access->target_count; i++) {
+  for (uint32_t i = 0; facts_is_scalar(node) && i < node->access->target_count; i++) {
     CellId cell = node->access->targets[i].cell;
     if (dst != NO_ID)
       flow(classifier, cell, ir_reg(node->dst, node->width), true);

@@ -65,10 +65,8 @@ static void set_ghost(Run *run, Route *route, uint32_t cell, uint64_t value) {
 }
 
 static bool holds_alone(const Scheme *scheme, Location location, LockId lock) {
-  const FactsHold *hold = scheme_is_node(scheme, location)
-                              ? facts_hold(scheme_node(scheme, location)->held, lock)
-                              : NULL;
-  return hold && !hold->shared;
+  return scheme_is_node(scheme, location) &&
+         facts_holds_alone(scheme_node(scheme, location)->held, lock);
 }
 
 // Ghosts are functions of the threads' locations, so they change at the end of a step.

@@ -18,21 +18,10 @@ const char *layout_refusal(const Facts *facts) {
   return facts->program->unbounded_integers ? "the program's integers are unbounded" : NULL;
 }
 
-static bool meets_any(const Facts *facts, NodeId id, IdList others) {
-  const FactsNode *node = &facts->nodes.items[id];
-  for (uint32_t i = 0; i < others.count; i++) {
-    const FactsNode *other = &facts->nodes.items[others.items[i]];
-    if (other->thread != node->thread && !facts_locks_exclude(node->held, other->held) &&
-        facts_may_be_parallel(facts, id, others.items[i]))
-      return true;
-  }
-  return false;
-}
-
 static bool is_contended(const Facts *facts, NodeId id, CellId cell) {
   const FactsCell *source = &facts->cells.items[cell];
-  return meets_any(facts, id, source->stores) ||
-         (facts_writes(&facts->nodes.items[id]) && meets_any(facts, id, source->loads));
+  return facts_may_meet_any(facts, id, source->stores) ||
+         (facts_writes(&facts->nodes.items[id]) && facts_may_meet_any(facts, id, source->loads));
 }
 
 // A clobber takes many steps, which others may see one by one.

@@ -82,8 +82,7 @@ static inline const uint64_t *layout_live(const Layout *layout, NodeId node) {
   return layout->live + node * layout->words;
 }
 static inline bool layout_holds(const Layout *layout, NodeId node, LockId lock) {
-  const FactsHold *hold = facts_hold(layout_node(layout, node)->held, lock);
-  return hold && !hold->shared;
+  return facts_holds_alone(layout_node(layout, node)->held, lock);
 }
 static inline bool spot_is_node(Spot spot) { return spot < SPOT_STALLED; }
 static inline bool layout_fails(const Layout *layout, Spot spot) {
@@ -100,11 +99,6 @@ static inline NodeId layout_first_ahead(const Layout *layout, ThreadId id, Spot 
   if (spot_is_node(spot))
     return facts_outermost(layout->facts, spot);
   return spot == SPOT_UNBORN ? thread->entry : thread->end;
-}
-
-static inline Range range_of_type(unsigned width, bool is_unsigned) {
-  Wide least = is_unsigned ? 0 : -((Wide)1 << (width - 1));
-  return (Range){least, least + ((Wide)1 << width) - 1};
 }
 
 #endif

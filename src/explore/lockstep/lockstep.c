@@ -130,13 +130,6 @@ static bool cover(Attempt *attempt) {
   return covered;
 }
 
-static uint32_t mark_open(const Job *job, bool *open) {
-  uint32_t count = 0;
-  for (uint32_t id = 0; id < job->program->assertions.count; id++)
-    count += open[id] = results_goal(job->results, CHECK_ASSERT, id)->open;
-  return count;
-}
-
 // True if more work might help.
 static bool try_style(Attempt *attempt, const Layout *layout, Style style, uint64_t milliseconds) {
   const Job *job = attempt->job;
@@ -171,7 +164,7 @@ static void try_styles(Attempt *attempt, const Layout *layout) {
     for (const Try *try = TRIES; try < TRIES + COUNT_OF(TRIES); try++) {
       Style style = STYLES[try->style];
       uint64_t work = scale * try->milliseconds;
-      attempt->hopes.count = mark_open(attempt->job, attempt->hopes.open);
+      attempt->hopes.count = results_mark_open(attempt->job->results, attempt->hopes.open);
       if (work <= enough[try->style] || !attempt->hopes.count ||
           budget_spent(attempt->job->budget) || (try->if_loops_talk && !layout->loops_talk) ||
           (style.interleaves && layout->facts->threads.count == 1) ||
@@ -185,7 +178,7 @@ static void try_styles(Attempt *attempt, const Layout *layout) {
 // Returns why some assertions may still be open.
 static const char *prove(const Job *job, const Facts *whole) {
   Attempt attempt = {job, .hopes.open = ALLOC(bool, job->program->assertions.count)};
-  mark_open(job, attempt.hopes.open);
+  results_mark_open(job->results, attempt.hopes.open);
   Facts *slice = job->settings->slice ? facts_slice(whole, attempt.hopes.open) : NULL;
   const char *refusal = layout_refusal(slice ? slice : whole);
   if (!refusal) {
@@ -209,10 +202,8 @@ void lockstep_run(const Job *job) {
           : NULL;
   if (facts) {
     const char *why = prove(job, facts);
-    for (uint32_t id = 0; !budget_spent(job->budget) && id < job->program->assertions.count; id++)
-      if (results_goal(job->results, CHECK_ASSERT, id)->open)
-        results_add(job->results,
-                    &(Finding){CHECK_ASSERT, id, VERDICT_UNKNOWN, ENGINE_EXPLORE, .message = why});
+    if (!budget_spent(job->budget))
+      results_give_up_on(job->results, ENGINE_EXPLORE, CHECK_ASSERT, why);
     facts_free(facts);
   }
   results_give_up(job->results, ENGINE_EXPLORE,

@@ -2,6 +2,8 @@
 // solver.
 #include "explore/lockstep/number.h"
 
+#include "domains/interval.h"
+
 // Names of uninterpreted functions, besides the IrBinary operations. See NUMBER_FUNCTIONS.
 enum { WRAP_SIGNED = IR_SECOND + 1, WRAP_UNSIGNED, TIMES };
 
@@ -10,7 +12,7 @@ static Term apply(Logic *l, unsigned function, unsigned width, Term a, Term b) {
 }
 
 static Term wrap(Logic *l, Term a, unsigned width, bool is_unsigned) {
-  Range range = range_of_type(width, is_unsigned);
+  Range range = interval_limits(width, is_unsigned);
   Wide turn = (Wide)1 << width;
   Term result = apply(l, is_unsigned ? WRAP_UNSIGNED : WRAP_SIGNED, width, a, a);
   for (int sign = -1; sign <= 1; sign += 2) {

@@ -3,6 +3,8 @@
 // All of this bears on precision only: a step converts a value wherever two choices differ.
 #include "explore/lockstep/layout.h"
 
+#include "base/union_find.h"
+
 static void add_operand(const Layout *layout, IdVec *ids, IrOperand operand) {
   if (operand.kind == IR_REG)
     VEC_PUSH(*ids, layout_var(layout, operand.id));
@@ -24,18 +26,12 @@ void layout_flow(const Layout *layout, const FactsNode *node, Flow *flow) {
   }
 }
 
-static QuantityId root_of(QuantityId *parents, QuantityId id) {
-  while (parents[id] != id)
-    id = parents[id] = parents[parents[id]];
-  return id;
-}
-
 static void unite(QuantityId *parents, const Flow *flow) {
   const IdVec *first = flow->from.count ? &flow->from : &flow->to;
   VEC_EACH (id, flow->from)
-    parents[root_of(parents, *id)] = root_of(parents, first->items[0]);
+    parents[union_find_root(parents, *id)] = union_find_root(parents, first->items[0]);
   VEC_EACH (id, flow->to)
-    parents[root_of(parents, *id)] = root_of(parents, first->items[0]);
+    parents[union_find_root(parents, *id)] = union_find_root(parents, first->items[0]);
 }
 
 static bool copies(const FactsNode *node) {
@@ -102,11 +98,10 @@ static void declare_all(Layout *layout) {
 
 void layout_classify(Layout *layout) {
   Quantity *quantities = layout->quantities;
-  QuantityId *kin = ALLOC(QuantityId, layout->count), *copy = ALLOC(QuantityId, layout->count);
+  QuantityId *kin = union_find_new(layout->count), *copy = union_find_new(layout->count);
   Flow flow = {0};
   declare_all(layout);
-  for (QuantityId id = 0; id < layout->count; id++)
-    kin[id] = copy[id] = id;
+
   for (bool changed = true; changed;) {
     changed = false;
     VEC_EACH (node, layout->facts->nodes) {
@@ -118,10 +113,10 @@ void layout_classify(Layout *layout) {
     }
   }
   for (QuantityId id = 0; id < layout->count; id++)
-    quantities[root_of(copy, id)].is_unsigned |= quantities[id].is_unsigned;
+    quantities[union_find_root(copy, id)].is_unsigned |= quantities[id].is_unsigned;
   for (QuantityId id = 0; id < layout->count; id++) {
-    quantities[id].is_unsigned = quantities[root_of(copy, id)].is_unsigned;
-    quantities[id].kin = root_of(kin, id);
+    quantities[id].is_unsigned = quantities[union_find_root(copy, id)].is_unsigned;
+    quantities[id].kin = union_find_root(kin, id);
   }
   VEC_FREE(flow.from);
   VEC_FREE(flow.to);

@@ -3,6 +3,7 @@
 #include "explore/lockstep/step.h"
 
 #include "base/bits.h"
+#include "domains/interval.h"
 
 #include <string.h>
 
@@ -38,7 +39,7 @@ Term *executor_first_state(Executor *executor, Term *guard) {
     } else if (quantity->shape == SHAPE_NUMBER) {
       Range range = bounded && (cell->least >= 0 || !quantity->is_unsigned)
                         ? (Range){cell->least, cell->most}
-                        : range_of_type(cell->width, quantity->is_unsigned);
+                        : interval_limits(cell->width, quantity->is_unsigned);
       *guard = logic_and(l, *guard, logic_within(l, values[id], range));
     }
   }
@@ -60,7 +61,7 @@ static Number input_within(Trail *trail, unsigned width, bool is_unsigned, Range
 
 Number trail_any(Trail *trail, const Quantity *like) {
   return input_within(trail, like->width, like->is_unsigned,
-                      range_of_type(like->width, like->is_unsigned));
+                      interval_limits(like->width, like->is_unsigned));
 }
 
 Number trail_operand(const Trail *trail, IrOperand operand) {

@@ -5,6 +5,8 @@
 // contents.
 #include "explore/lockstep/step.h"
 
+#include "domains/interval.h"
+
 typedef struct Access {
   Trail *trail;
   Logic *logic;
@@ -49,7 +51,7 @@ static Number cell_value(Access *a, CellId id) {
   if (cell->trimmed)
     trail->guard =
         logic_and(a->logic, trail->guard,
-                  logic_within(a->logic, value, range_of_type(cell->width, cell->is_unsigned)));
+                  logic_within(a->logic, value, interval_limits(cell->width, cell->is_unsigned)));
   if (cell->shape == SHAPE_ARRAY && trail->notes) {
     VEC_PUSH(trail->notes->interests, (Interest){value, id});
     IrOperand index = a->node->access->index;

@@ -2,6 +2,7 @@
 #include "explore/lockstep/summary.h"
 
 #include "base/bits.h"
+#include "domains/interval.h"
 
 #include <string.h>
 
@@ -96,7 +97,7 @@ static void add_entry_flag(Summary *summary, const Region *region, NodeId head) 
 static void add_bounds(Summary *summary, const Region *region, uint32_t coordinate,
                        const Quantity *like) {
   Wide *levels = ARENA_NEW(&region->executor->arena, Wide, region->levels.count + 2);
-  Range type = range_of_type(like->width, like->is_unsigned);
+  Range type = interval_limits(like->width, like->is_unsigned);
   uint32_t count = 0;
   if (like->wraps)
     levels[count++] = type.low;
