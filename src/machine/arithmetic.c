@@ -73,12 +73,7 @@ bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result) {
   case IR_SELECT:
     term = sym_select(syms, a, word_term(m, y, op->width), word_term(m, z, op->width));
     break;
-  case IR_FLOAT:
-    if (word_is_pending(m, x) || word_is_pending(m, y))
-      return word_fix(m, thread, word_is_pending(m, x) ? x : y, &result->bits);
-    // A concrete run of the same path computes the real value.
-    term = word_variable(m, thread, op->width, IR_SOURCE_GUESS).term;
-    break;
+  case IR_FLOAT: return floats_symbolic(m, thread, x, y, result);
   default: term = sym_compare(syms, (IrPredicate)op->sub, a, word_term(m, y, op->from));
   }
   *result = word_of(m, thread, term, depends);

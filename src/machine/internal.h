@@ -151,6 +151,13 @@ bool arithmetic_index(Machine *m, Thread *thread, Word *result);
 // Stops the thread at a computation whose result is undefined.
 void arithmetic_undefined(Machine *m, Thread *thread, bool division_by_zero);
 
+// floats.c
+
+// Runs an IR_FLOAT of which an operand is a term. False if the thread stopped.
+bool floats_symbolic(Machine *m, Thread *thread, Word a, Word b, Word *result);
+// The term for an IR_FCOMPARE of two patterns.
+SymId floats_compare(Syms *syms, unsigned outcomes, SymId a, SymId b);
+
 // memory.c
 
 // The live instance that holds these bytes. NULL if the thread has been stopped at a fault.

@@ -11,13 +11,14 @@
 #include "machine/bitvec.h"
 
 enum { MOST_REMEMBERED = 1 << 21 };
+#define COMPLETE UINT64_MAX
 
 typedef struct Path {
   Constraints base;
   Bitvec solver;
   Map assumed;         // from a path and a condition to the result, plus one
   Map satisfiable;     // from a connected set of conditions to 0 or 1
-  Intern enumerations; // of values, each followed by whether they are complete
+  Intern enumerations; // of values, each followed by COMPLETE or the limit that it had
   Map enumerated;      // from a path and a term to one of those
   IdVec all, part, variables, own;
   SymModel model;
@@ -124,16 +125,20 @@ static ConstraintId path_assume(Constraints *self, ConstraintId known, SymId con
   return result;
 }
 
+static uint64_t last_word(const InternEntry *entry) {
+  return ((const uint64_t *)entry->bytes)[entry->size / sizeof(uint64_t) - 1];
+}
+
 static uint32_t path_enumerate(Constraints *self, ConstraintId known, SymId term, uint64_t *values,
                                uint32_t limit, bool *complete) {
   Path *path = (Path *)self;
   split(path, known, &term, 1);
   uint64_t key = map_pair(pack(path, &path->part), term);
   uint32_t id = map_get(&path->enumerated, key);
-  if (id == NO_ID) {
+  if (id == NO_ID || last_word(&path->enumerations.entries.items[id]) < limit) {
     uint64_t *found = ALLOC(uint64_t, (size_t)limit + 1);
     uint32_t count = bitvec_enumerate(&path->solver, &path->part, term, found, limit, complete);
-    found[count] = *complete;
+    found[count] = *complete ? COMPLETE : limit;
     id = intern_add(&path->enumerations, found, ((size_t)count + 1) * sizeof *found, NULL);
     map_put(&path->enumerated, key, id);
     free(found);
@@ -141,7 +146,7 @@ static uint32_t path_enumerate(Constraints *self, ConstraintId known, SymId term
   const InternEntry *entry = &path->enumerations.entries.items[id];
   const uint64_t *stored = entry->bytes;
   uint32_t count = (uint32_t)(entry->size / sizeof *stored) - 1;
-  *complete = stored[count] && count <= limit;
+  *complete = stored[count] == COMPLETE && count <= limit;
   count = MIN(count, limit);
   memcpy(values, stored, count * sizeof *values);
   return count;

@@ -2,6 +2,7 @@
 #include "base/random.h"
 #include "ir/eval.h"
 #include "machine/bitvec.h"
+#include "machine/internal.h"
 #include "machine/path.h"
 #include "support/test.h"
 
@@ -182,10 +183,35 @@ static void threads_get_the_same_ids_for_the_same_strings(void **state) {
   free(fillers);
 }
 
+static void float_comparisons_agree_with_the_processor(void **state) {
+  // Zero, the least and the largest number, one, infinity, and two that are no number.
+  static const uint64_t PATTERNS[2][7] = {
+      {0, 1, 0x7f7fffff, 0x3f800000, 0x7f800000, 0x7f800001, 0x7fffffff},
+      {0, 1, 0x7fefffffffffffff, 0x3ff0000000000000, 0x7ff0000000000000, 0x7ff0000000000001,
+       0x7fffffffffffffff}};
+  Syms *syms = &((Bench *)*state)->syms;
+  for (unsigned kind = 0; kind < 32; kind++) {
+    unsigned width = 32 << kind / 16;
+    IrInst inst = {.op = IR_FLOAT, .sub = IR_FCOMPARE, .width = 1, .id = kind % 16};
+    inst.a.width = (uint8_t)width;
+    SymBinding operands[] = {{sym_position(syms, 0, width), 0}, {sym_position(syms, 1, width), 0}};
+    SymId term = floats_compare(syms, inst.id, operands[0].variable, operands[1].variable);
+    for (uint64_t pair = 0; pair < 196; pair++) {
+      uint64_t picks[] = {pair / 14, pair % 14}, expected;
+      for (unsigned i = 0; i < 2; i++)
+        operands[i].value = PATTERNS[kind / 16][picks[i] / 2] | picks[i] % 2 << (width - 1);
+      ir_eval_float(&inst, operands[0].value, operands[1].value, &expected);
+      assert_int_equal(sym_evaluate(syms, term, &(SymModel){operands, 2, 2}), expected);
+    }
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test_setup_teardown(simplified_terms_keep_their_values, set_up, tear_down),
       cmocka_unit_test_setup_teardown(the_solver_and_z3_agree_with_enumeration, set_up, tear_down),
+      cmocka_unit_test_setup_teardown(float_comparisons_agree_with_the_processor, set_up,
+                                      tear_down),
       cmocka_unit_test_setup_teardown(a_path_forgets_only_what_is_unconnected, set_up, tear_down),
       cmocka_unit_test_setup_teardown(threads_get_the_same_ids_for_the_same_strings, set_up,
                                       tear_down),
