@@ -227,14 +227,8 @@ static void reads_compile_commands(void **state) {
   test_remove_file(second);
 }
 
-static void finds_sites(void **state) {
-  (void)state;
-  // Each line ends in the kind of site before it, or in a dash.
-  const char *source =
-      "struct s { //-\n int a; //-\n}; //-\nvoid f(void) //-\n{ //-\n"
-      " int a[] = { //0\n 1, '}' }; //-\n#define X ; \\\\ //-\n"
-      " if (a[0] && //0\n a[1]) //-\n g(\"(\"); //2\n else //-\n g(0); //2\n"
-      " do { //0\n /* ; */ g(1); //0\n } //1\n while (0); //-\n again: //0\n return; //0\n} //1\n";
+// Each line ends in the kind of site before it, or in a dash.
+static void expect_sites(const char *source) {
   SiteVec sites = {0};
   Text marked = {0};
   sites_mark(source, 0, &sites, &marked);
@@ -250,6 +244,29 @@ static void finds_sites(void **state) {
   assert_int_equal(found, sites.count);
   VEC_FREE(sites);
   text_free(&marked);
+}
+
+static void finds_sites(void **state) {
+  (void)state;
+  expect_sites(
+      "struct s { //-\n int a; //-\n}; //-\nvoid f(void) //-\n{ //-\n"
+      " int a[] = { //0\n 1, '}' }; //-\n#define X ; \\\\ //-\n"
+      " if (a[0] && //0\n a[1]) //-\n g(\"(\"); //2\n else //-\n g(0); //2\n"
+      " do { //0\n /* ; */ g(1); //0\n } //1\n while (0); //-\n again: //0\n return; //0\n} //1\n");
+}
+
+// A plain mark in the place of a body would push the real one out of its `if`.
+static void marks_no_body_as_a_statement(void **state) {
+  (void)state;
+  expect_sites("void f(void) { //-\n if (a) //0\n#if A //-\n g(0); //2\n# elif B //-\n g(1); //2\n"
+               "#else //-\n g(2); //2\n#endif //-\n g(3); //0\n} //1\n");
+  expect_sites("void f(void) { //-\n if (a) //0\n#ifdef A //-\n g(0); //2\n#endif //-\n"
+               " g(1); //2\n#if A //-\n if (a) //0\n#else //-\n g(2); //0\n#endif //-\n"
+               " g(3); //2\n} //1\n");
+  expect_sites("void f(void) { //-\n#if A //-\n if (a) { //0\n#else //-\n if (b) { //0\n"
+               "#endif //-\n } //1\n} //1\nint c; //-\n");
+  expect_sites("void f(void) { //-\n if (a) //0\n again: //2\n g(0); //2\n"
+               " do //0\n g(1); //-\n while (a); //-\n g(2); //0\n} //1\n");
 }
 
 static void generated_programs_are_well_formed(void **state) {
@@ -282,6 +299,7 @@ int main(void) {
       cmocka_unit_test(uses_descriptions),
       cmocka_unit_test(reads_compile_commands),
       cmocka_unit_test(finds_sites),
+      cmocka_unit_test(marks_no_body_as_a_statement),
       cmocka_unit_test(generated_programs_are_well_formed),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
