@@ -196,6 +196,14 @@ static bool read_locals(Reader *reader, bool is_target, uint32_t count, NetToken
   return true;
 }
 
+// A local state with any number of threads still starts with those that are listed one by one.
+static void require_threads(Net *net, const NetTokenVec *listed) {
+  if (listed->count)
+    net->least = ARENA_NEW(&net->arena, uint32_t, net->place_count);
+  VEC_EACH (tokens, *listed)
+    net->least[tokens->place] += tokens->count;
+}
+
 // Reads "s|bounded/unbounded". Either part may be missing, and a target has no second one.
 static bool read_config(Reader *reader, bool is_target, NetConfig *config) {
   NetTokenVec tokens = {0};
@@ -204,10 +212,12 @@ static bool read_config(Reader *reader, bool is_target, NetConfig *config) {
                   : read_shared(reader, &config->shared);
   bool bounded = good && accept(reader, "|");
   good = good && (!bounded || read_locals(reader, is_target, 1, &tokens));
-  if (good && !is_target && accept(reader, "/"))
+  if (good && !is_target && accept(reader, "/")) {
+    require_threads(reader->net, &tokens);
     good = read_locals(reader, false, NET_MANY, &tokens);
-  else if (good && !bounded)
+  } else if (good && !bounded) {
     good = expected(reader, is_target ? "'|', as in 2|1,1" : "'|' or '/', as in 0|1 or 0/0");
+  }
   good = good && (at_line_end(reader) || expected(reader, "',' or the end of the state"));
   config->tokens = net_bag_copy(&reader->net->arena, net_bag_sort(&tokens));
   VEC_FREE(tokens);

@@ -279,7 +279,8 @@ Trace net_run_trace(const Net *net, const NetRun *run, Arena *arena, const char 
   TraceStep *steps = ARENA_NEW(arena, TraceStep, (size_t)run->start.count + run->firings.count);
   uint32_t count = 0;
   VEC_EACH (tokens, run->start)
-    steps[count++] = start_step(net, *tokens, arena);
+    steps[count++] =
+        start_step(net, (NetTokens){tokens->place, (uint32_t)player.counts[tokens->place]}, arena);
   VEC_EACH (firing, run->firings)
     steps[count++] = firing_step(&player, run, firing, arena);
 

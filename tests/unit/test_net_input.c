@@ -200,11 +200,31 @@ static void test_replay(void **state) {
   net_free(&net);
 }
 
+static void test_runs_start_with_all_listed_threads(void **state) {
+  (void)state;
+  Net net = accept("2 2\n0 0 -> 1 1\n", "0|0,0,0/0", "1|1");
+  NetRun run = {0};
+  VEC_PUSH(run.start, (NetTokens){0, 1});
+  VEC_PUSH(run.firings, (NetFiring){0});
+  Arena arena = {0};
+  const char *summary;
+  Trace trace = net_run_trace(&net, &run, &arena, &summary);
+  assert_string_equal(trace.steps[0].text, "starts with 3 threads in local state 0");
+  assert_string_equal(summary, "the target 1|1 is covered with 3 threads after 1 firing");
+  arena_free(&arena);
+  net_run_free(&run);
+  net_free(&net);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(test_tts_rules),        cmocka_unit_test(test_tts_errors),
-      cmocka_unit_test(test_tts_target_files), cmocka_unit_test(test_spec_rules),
-      cmocka_unit_test(test_spec_errors),      cmocka_unit_test(test_replay),
+      cmocka_unit_test(test_tts_rules),
+      cmocka_unit_test(test_tts_errors),
+      cmocka_unit_test(test_tts_target_files),
+      cmocka_unit_test(test_spec_rules),
+      cmocka_unit_test(test_spec_errors),
+      cmocka_unit_test(test_replay),
+      cmocka_unit_test(test_runs_start_with_all_listed_threads),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
