@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "explore/bdd_domain.h"
+#include "explore/diagram.h"
 #include "explore/interval_domain.h"
 #include "ir/eval.h"
 
@@ -207,6 +208,21 @@ static void diagrams_forget_what_is_too_large(void **state) {
   bed_free(bed);
 }
 
+static void an_abandoned_list_of_values_is_incomplete(void **state) {
+  (void)state;
+  Bed *bed = bed_new(&BDD_DOMAIN);
+  Syms *syms = &bed->syms;
+  SymId sum = sym_const(syms, 0, 32);
+  for (uint32_t i = 0; i <= DIAGRAM_SLOTS; i++)
+    sum = sym_binary(syms, IR_ADD, sum, sym_cast(syms, IR_ZEXT, sym_position(syms, i, 1), 32));
+  uint64_t values[2 * DIAGRAM_SLOTS];
+  bool complete = true;
+  uint32_t count =
+      bed->domain->enumerate(bed->self, CONSTRAINT_TRUE, sum, values, COUNT_OF(values), &complete);
+  assert_true(!complete || count == DIAGRAM_SLOTS + 2);
+  bed_free(bed);
+}
+
 #define WITH(domain, test) {#test " " #domain, test, NULL, NULL, (void *)&(domain)}
 
 int main(void) {
@@ -216,6 +232,7 @@ int main(void) {
       WITH(INTERVAL_DOMAIN, widening_stops_at_the_bound_of_a_loop),
       WITH(BDD_DOMAIN, widening_stops_at_the_bound_of_a_loop),
       cmocka_unit_test(diagrams_forget_what_is_too_large),
+      cmocka_unit_test(an_abandoned_list_of_values_is_incomplete),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,27 @@
+// A step that commutes with all others may go first, but it may also never be taken.
+// heddle: --engine explore --domain polyhedra --check assert
+#include <assert.h>
+#include <pthread.h>
+
+void __VERIFIER_assume(int);
+int __VERIFIER_nondet_int(void);
+int never, value;
+
+void *stop(void *unused) {
+  __VERIFIER_assume(never);
+  value = 1;
+  return unused;
+}
+
+void *check(void *unused) {
+  assert(value == 1); // fails
+  return unused;
+}
+
+int main(void) {
+  pthread_t first, second;
+  never = __VERIFIER_nondet_int();
+  __VERIFIER_assume(!never);
+  pthread_create(&first, 0, stop, 0);
+  pthread_create(&second, 0, check, 0);
+}
