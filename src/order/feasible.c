@@ -32,10 +32,12 @@ typedef struct FeasibleQuery {
 } Query;
 
 void feasibility_init(Feasibility *feasibility, Order *order, Histories *histories) {
-  *feasibility = (Feasibility){.order = order, .histories = histories, .base_history = NO_ID};
+  *feasibility = (Feasibility){
+      .order = order, .histories = histories, .relevance = {&order->events}, .base_history = NO_ID};
 }
 
 void feasibility_free(Feasibility *feasibility) {
+  relevance_free(&feasibility->relevance);
   intern_free(&feasibility->asked);
   VEC_FREE(feasibility->answers);
   free(feasibility->base);
@@ -209,6 +211,8 @@ static bool is_feasible(Feasibility *feasibility, HistoryId history, const Claim
     feasibility->trial = ALLOC(Query, 1);
   }
   Query *base = feasibility->base, *trial = feasibility->trial;
+  history = relevance_filter(&feasibility->relevance, feasibility->histories, history,
+                             (Claims){claims, count});
   if (feasibility->base_history != history) {
     Claims old = history_claims(feasibility->histories, history);
     closure_init(&base->closure);
@@ -281,6 +285,8 @@ static HistoryId answer(Feasibility *feasibility, NodeId node, HistoryId history
     claims[count++] = *claim;
   count += keep_old(order, thread, old, HISTORY_MAX_CLAIMS - MIN(count, HISTORY_MAX_CLAIMS),
                     claims + count);
+  if (claim)
+    count = relevance_drop_repeat(&feasibility->relevance, *claim, claims, count);
   return history_make(feasibility->histories, claims, count);
 }
 

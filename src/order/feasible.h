@@ -5,11 +5,12 @@
 #ifndef HEDDLE_ORDER_FEASIBLE_H
 #define HEDDLE_ORDER_FEASIBLE_H
 
-#include "order/history.h"
+#include "order/relevance.h"
 
 typedef struct Feasibility {
   Order *order;
   Histories *histories;
+  Relevance relevance;
   uint64_t queries, refuted; // not counting those answered from memory
   uint64_t work;             // grows with the time spent
   Intern asked;
