@@ -96,6 +96,8 @@ static const char *statements(Generator *generator, unsigned count) {
 
 static const char *block(Generator *generator, Features forbidden, Features granted) {
   Features outer = generator->allowed;
+  if (outer & RECKLESS)
+    forbidden &= MAY_GROW | UNLOCKED;
   generator->allowed = (outer | granted) & ~(forbidden | (generator->blocks++ ? MAY_NEST : 0));
   const char *text = statements(generator, 1 + below(generator, 3));
   generator->blocks--;
@@ -323,6 +325,9 @@ static void choose_shape(Generator *generator, bool for_weak_memory) {
     generator->allowed |= FEATURE(below(generator, FEATURE_COUNT - BASIC_FEATURE_COUNT))
                           << BASIC_FEATURE_COUNT;
   generator->allowed |= below(generator, 5) ? 0 : MUTEXES;
+  if (probes && !below(generator, 8))
+    generator->allowed |=
+        RECKLESS | (below(generator, 2) ? SECTIONS : 0) | (below(generator, 2) ? ENDINGS : JUMPS);
   if (for_weak_memory)
     generator->allowed |= (below(generator, 2) ? FENCES : 0) | (below(generator, 3) ? 0 : ATOMICS);
   generator->allowed |= for_weak_memory ? WEAK : STRONG;

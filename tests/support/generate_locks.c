@@ -129,6 +129,10 @@ const Rule LOCK_RULES[] = {
      "heddle_atomic_begin();\nheddle_assume(!$taken);\n$taken = 1;\nheddle_atomic_end();\n@held\n"
      "heddle_atomic_begin();\n$taken = 0;\nheddle_atomic_end();"},
 
+    {"statement", 6, SECTIONS | RECKLESS, "if (@cond)\nheddle_atomic_@[begin end]();"},
+    {"statement", 6, MUTEXES | RECKLESS,
+     "if (@cond)\npthread_mutex_@[lock trylock unlock](@mutex);"},
+
     {"statement", 10, ATOMICS, "@reg = __atomic_load_n(&@int, @acquire);"},
     {"statement", 10, ATOMICS, "__atomic_store_n(&@int, @small, @release);"},
     {"statement", 5, ATOMICS | MAY_GROW,

@@ -81,8 +81,9 @@ enum { BASIC_FEATURE_COUNT = 16, FEATURE_COUNT = 41 };
 #define BY_NUMBER FEATURE(49) // no ARGUMENTS
 #define WEAK FEATURE(50)
 #define STRONG FEATURE(51)
-#define ALONE FEATURE(52)  // main creates no thread
-#define LITMUS FEATURE(53) // short threads, and main looks at all that they saw
+#define ALONE FEATURE(52)    // main creates no thread
+#define LITMUS FEATURE(53)   // short threads, and main looks at all that they saw
+#define RECKLESS FEATURE(54) // it may wait in an atomic section, and leave one or a lock behind
 // True of the place that is being written.
 #define MAY_NEST FEATURE(55)   // another level of blocks is allowed
 #define MAY_DEEPEN FEATURE(56) // another level of expressions is
