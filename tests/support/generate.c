@@ -6,6 +6,7 @@
 
 #include "base/random.h"
 #include "support/generate_rules.h"
+#include "support/generate_slips.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -278,40 +279,6 @@ static void drop_empty_lines(Text *text) {
   text->bytes[text->length = kept] = '\0';
 }
 
-// Whether the line is a whole statement of a block that declares nothing, and that nothing needs in
-// order to compile.
-static bool is_movable(const char *line) {
-  size_t length = strcspn(line, "\n"), word = strspn(line, "abcdefghijklmnopqrstuvwxyz_");
-  bool declares = word && line[word] == ' ' &&
-                  (isalpha((unsigned char)line[word + 1]) || strchr("*($", line[word + 1]));
-  return length > 1 && line[length - 1] == ';' && line[length - 2] != ':' && *line != '}' &&
-         strchr(";{}", line[-2]) && !declares && !text_starts_with(line, "pthread_cleanup");
-}
-
-// Drops or repeats a statement after `from`, or exchanges two, as a programmer might by mistake.
-// That breaks each idiom in more ways than its rule foresees.
-static void slip(Generator *generator, Text *text, size_t from) {
-  const char *line = NULL;
-  unsigned seen = 0;
-  for (const char *end = strchr(text->bytes + from, '\n'); end; end = strchr(end + 1, '\n'))
-    if (is_movable(end + 1) && !below(generator, ++seen))
-      line = end + 1;
-  if (!line)
-    return;
-  const char *next = strchr(line, '\n') + 1;
-  int length = (int)(next - line), other = is_movable(next) ? (int)strcspn(next, "\n") + 1 : 0;
-  Text changed = {0};
-  text_append(&changed, text->bytes, (size_t)(line - text->bytes));
-  if (other && below(generator, 3))
-    text_printf(&changed, "%.*s%.*s%s", other, next, length, line, next + other);
-  else if (below(generator, 3))
-    text_add(&changed, next);
-  else
-    text_printf(&changed, "%.*s%s", length, line, line);
-  text_free(text);
-  *text = changed;
-}
-
 static void choose_shape(Generator *generator, bool for_weak_memory) {
   bool probes = generator->allowed & PROBES;
   for (unsigned count = probes && !for_weak_memory ? 1 + below(generator, 4)
@@ -371,8 +338,8 @@ static void generate(Text *out, Generator *generator, const char *prefix, bool f
   generator->allowed &= ~MAY_LEAVE;
   add_main(generator, &text, functions);
   drop_empty_lines(&text);
-  for (unsigned count = generator->allowed & PROBES ? below(generator, 6) : 0; count > 2; count--)
-    slip(generator, &text, code);
+  for (unsigned count = generator->allowed & PROBES ? below(generator, 8) : 0; count > 2; count--)
+    generate_slip(&text, code, &generator->random);
   put(out, text.bytes, prefix);
   text_free(&text);
   arena_free(&generator->arena);
