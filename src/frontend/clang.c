@@ -5,6 +5,7 @@
 #include "frontend/clang.h"
 
 #include "base/file.h"
+#include "base/host.h"
 #include "frontend/embedded.h"
 
 #include <errno.h>
@@ -77,12 +78,7 @@ static void add_words(Command *command, const char *const *words, size_t count) 
 
 // Returns a path at which Clang can read these bytes.
 static const char *add_file(Command *command, const char *bytes, size_t size) {
-  int file = memfd_create("heddle", MFD_CLOEXEC);
-  if (file >= 0 && file <= STDERR_FILENO) { // Heddle was started with a standard stream closed
-    int moved = fcntl(file, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    close(file);
-    file = moved;
-  }
+  int file = host_spare_standard_streams(memfd_create("heddle", MFD_CLOEXEC));
   if (file >= 0)
     VEC_PUSH(command->files, file);
   if ((file < 0 || write(file, bytes, size) != (ssize_t)size) && !command->failure)
@@ -123,10 +119,8 @@ static const char *add_copy(Command *command, const char *path, const char *text
   for (const char *letter = path; *letter; letter++)
     text_printf(&copy, "\\%03o", (unsigned char)*letter);
   text_printf(&copy, "\"\n%s", text);
-  const char *slash = strrchr(path, '/');
   VEC_PUSH(command->words, "-iquote");
-  VEC_PUSH(command->words,
-           slash ? arena_substring(&command->arena, path, (size_t)(slash - path) + 1) : ".");
+  VEC_PUSH(command->words, file_folder(&command->arena, path));
   const char *copy_path = add_file(command, copy.bytes, copy.length);
   text_free(&copy);
   return copy_path;
