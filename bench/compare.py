@@ -5,7 +5,7 @@
     bench/compare.py --root FOLDER --save drivers.json drivers.tsv
     bench/compare.py --plot all.svg drivers.json litmus.json     shows saved runs again
 
-The peers are whichever of nidhugg, genmc, bfc and mist are on PATH. A peer runs in each of its
+The peers are whichever of nidhuggc, genmc, bfc and mist are on PATH. A peer runs in each of its
 suitable modes, and its fastest right answer counts. The tools take turns on each task, so a change
 in the machine's speed meets them alike. An answer is right if it is the task's label or, where the
 label is `any`, if it is proved or violated. bench/tasks.py describes the lists of tasks, and

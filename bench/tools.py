@@ -74,13 +74,13 @@ def clang_verdict(status: int, output: str) -> str:
 def nidhugg_modes(task: Task, seconds: float) -> Modes:
     model = task.option("--memory") or "sc"
     algorithms = {"sc": ("rf", "optimal"), "tso": ("optimal", "source"), "pso": ("source",)}
-    return {algorithm: [f"--{model}", f"--{algorithm}", "--no-check-mutex-init", str(task.file),
-                        "--", *LENIENT, *compiler_flags(task)]
+    return {algorithm: [*LENIENT, *compiler_flags(task), "--", f"--{model}", f"--{algorithm}",
+                        "--no-check-mutex-init", str(task.file)]
             for algorithm in algorithms.get(model, ()) if checks_assertions(task)}
 
 
 def nidhugg_verdict(status: int, output: str) -> str:
-    return last_verdict(output, "No errors were detected", "Error detected")
+    return last_verdict(output, "No errors were detected", r"Error detected|Error: (Assertion|Deadlock)")
 
 
 def genmc_modes(task: Task, seconds: float) -> Modes:
@@ -130,7 +130,7 @@ def clang(program: str) -> Tool:
     return Tool("Clang", program, clang_modes, clang_verdict)
 
 
-PEERS = (Tool("Nidhugg", "nidhugg", nidhugg_modes, nidhugg_verdict),
+PEERS = (Tool("Nidhugg", "nidhuggc", nidhugg_modes, nidhugg_verdict),
          Tool("GenMC", "genmc", genmc_modes, genmc_verdict),
          Tool("bfc", "bfc", bfc_modes, bfc_verdict),
          Tool("mist", "mist", mist_modes, mist_verdict))
