@@ -51,6 +51,21 @@ void explore_exhaust(const Job *job) {
   session_free(&session);
 }
 
+void explore_briefly(const Job *job, uint64_t effort) {
+  Session session;
+  session_init(&session, job);
+  Hunt *hunt = hunt_new(&session, NULL);
+  if (job->settings->hunt)
+    hunt_advance(hunt, MIN(FIRST_HUNT, effort / 4));
+  if (!session.settled) {
+    Search *search = search_new(&session);
+    search_advance(search, effort);
+    search_finish(search);
+  }
+  hunt_free(hunt);
+  session_free(&session);
+}
+
 bool explore_guided(const Job *job, const ExploreGuide *guide, uint64_t effort) {
   Session session;
   session_init(&session, job);

@@ -19,6 +19,9 @@ void explore_hunt(const Job *job, uint64_t effort);
 // The exhaustive search alone. It finds violations too, and gives a reason for what stays open.
 void explore_exhaust(const Job *job);
 
+// A few random schedules, then about `effort` operations of the exhaustive search.
+void explore_briefly(const Job *job, uint64_t effort);
+
 // "Run this thread until it has executed something on this line."
 typedef struct ExploreWaypoint {
   // 0 is the first thread; the others count up in order of creation. If any waypoint's `inst` is an

@@ -1,6 +1,8 @@
 // One verification, from the record of an earlier run to the record of this one.
 #include "incremental/cache.h"
 
+#include "base/host.h"
+#include "incremental/island_prover.h"
 #include "incremental/keys.h"
 #include "incremental/proofs.h"
 #include "incremental/prover.h"
@@ -8,14 +10,16 @@
 #include "machine/replay.h"
 #include "modular/modular.h"
 #include "verify/goals.h"
+#include "verify/schedule.h"
 
-#include <sched.h>
 #include <sys/mman.h>
 
 // A counterexample that no longer applies may lead a thread into a long loop.
 static const double REPLAY_SECONDS = 0.5, REPLAY_SECONDS_PER_STEP = 1e-4;
 // The shares of the time left that may go into looking things up, and the time for storing.
 static const double LOOKUP_SHARE = 0.25, KEEPING_SECONDS = 1;
+// The share of the time left for islands, and the turn of their worker.
+static const double ISLANDS_SHARE = 0.6, ISLANDS_TURN_SECONDS = 3600;
 
 typedef struct Visit {
   Cache *cache;
@@ -89,13 +93,7 @@ static bool replay(Visit *v, const Finding *stored, const Budget *allowance) {
   if (budget_spent(&budget))
     return false;
   Arena arena = {0};
-  Settings settings = *job->settings;
-  Replay outcome = replay_finding(job->program, &settings, stored, &budget, &arena);
-  if (!outcome.reproduced && settings.memory != MEMORY_SC) {
-    settings.memory =
-        MEMORY_SC; // which every model includes, and under which it may have been found
-    outcome = replay_finding(job->program, &settings, stored, &budget, &arena);
-  }
+  Replay outcome = replay_stored(job->program, job->settings, stored, &budget, &arena);
   Finding *finding = &outcome.finding;
   Goal *goal =
       outcome.reproduced ? results_goal(job->results, finding->check, finding->assertion) : NULL;
@@ -165,22 +163,15 @@ static void restore_goal(Visit *v, const RecordedGoal *recorded, uint32_t assert
 // Programs with one digest have the same executions, so each answer for one is an answer for the
 // other. That goes for the assertions that the code cannot reach too, which are all alike.
 static void restore_goals(Visit *v) {
-  Map by_number = {0};
-  for (uint32_t i = 0; i < v->earlier.goals.count; i++) {
-    const RecordedGoal *recorded = &v->earlier.goals.items[i];
-    map_put(&by_number, map_pair(recorded->check, recorded->number), i);
-  }
   for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
-    for (uint32_t i = 0; i < goals_of_check(v->job->results, check); i++) {
-      uint32_t number = check == CHECK_ASSERT ? numbering_find(&v->code.assertions, i) : 0;
-      uint32_t recorded = map_get(&by_number, map_pair(check, number));
-      if (recorded != NO_ID)
-        restore_goal(v, &v->earlier.goals.items[recorded], i);
+    for (uint32_t i = 0; i < results_goal_count(v->job->results, check); i++) {
+      const RecordedGoal *recorded = record_goal(&v->earlier, &v->code, check, i);
+      if (recorded)
+        restore_goal(v, recorded, i);
     }
   }
   VEC_EACH (text, v->earlier.assumptions)
     results_assume(v->job->results, *text);
-  map_free(&by_number);
 }
 
 static bool *reused_assertions(const Visit *v) {
@@ -196,7 +187,8 @@ static void recall_code_proofs(Visit *v) {
   job.budget = &budget;
   uint32_t before = goals_open(job.results);
   proofs_recall(&job, &v->cache->store, v->context, reused_assertions(v));
-  v->cache->reuse.proofs += before - goals_open(job.results);
+  v->cache->reuse.code_proofs = before - goals_open(job.results);
+  v->cache->reuse.proofs += v->cache->reuse.code_proofs;
 }
 
 static void keep_code_proofs(Visit *v, const ProverLog *log) {
@@ -235,11 +227,14 @@ static bool pass_question(void *context, const Finding *violation) {
 
 static void take_log(Visit *v, const ProverLog *log) {
   Reuse *reuse = &v->cache->reuse;
-  for (uint32_t i = 0; i < v->job->program->assertions.count; i++) {
-    const Goal *goal = results_goal(v->job->results, CHECK_ASSERT, i);
-    if (log->sources[i] == PROOF_REUSED && goal->proved) {
-      reuse->goals[index_of(v, goal)] = true;
-      reuse->proofs++;
+  for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
+    for (uint32_t i = 0; i < results_goal_count(v->job->results, check); i++) {
+      const Goal *goal = results_goal(v->job->results, check, i);
+      ProofSource source = check == CHECK_ASSERT ? log->sources[i] : log->check_sources[check];
+      if (source == PROOF_REUSED && goal->proved) {
+        reuse->goals[index_of(v, goal)] = true;
+        reuse->proofs += check != CHECK_FAULT;
+      }
     }
   }
   reuse->parts = log->parts;
@@ -249,19 +244,114 @@ static void take_log(Visit *v, const ProverLog *log) {
     text_append(&v->cache->store.warning, log->warning, strnlen(log->warning, sizeof log->warning));
 }
 
+static bool was_violated(const Visit *v, Check check) {
+  VEC_EACH (finding, v->earlier.findings)
+    if (finding->check == check && finding->verdict == VERDICT_VIOLATED)
+      return true;
+  return false;
+}
+
+// Whether the last run suggests that islands will not settle a check. If it found a race, they can
+// still list the others.
+static bool is_doubted(const Visit *v, Check check) {
+  const RecordedGoal *last = record_goal(&v->earlier, &v->code, check, 0);
+  if (!last || check == CHECK_FAULT || (check == CHECK_RACE && was_violated(v, check)))
+    return false;
+  return !last->proved || (last->prover != ENGINE_MODULAR && last->prover != ENGINE_EXPLORE &&
+                           last->prover != v->job->settings->engine);
+}
+
+// By assertion, whether the last run left the one in its place unknown.
+static bool *find_doubted(const Visit *v) {
+  const IrProgram *program = v->job->program;
+  bool *doubted = ALLOC(bool, program->assertions.count);
+  Map lines = {0};
+  VEC_EACH (finding, v->earlier.findings)
+    if (finding->check == CHECK_ASSERT && finding->verdict == VERDICT_UNKNOWN)
+      map_put(&lines, map_pair(finding->loc.file, finding->loc.line), 0);
+  for (uint32_t i = 0; i < program->assertions.count; i++) {
+    IrLoc loc = program->assertions.items[i].loc;
+    doubted[i] = map_get(&lines, map_pair(loc.file, loc.line)) != NO_ID;
+  }
+  map_free(&lines);
+  return doubted;
+}
+
+// Once all else is settled, a run gives the search for faults a moment. An earlier run has spent
+// that on nearly the same program, and what is new has just had more than its share.
+static void rest_from_faults(Visit *v) {
+  Results *results = v->job->results;
+  const bool *checks = v->job->settings->checks;
+  Goal *goal = results_goal(results, CHECK_FAULT, 0);
+  if (!goal->open || goals_open(results) > 1 || v->policy->keep_going ||
+      !(checks[CHECK_ASSERT] || checks[CHECK_RACE] || checks[CHECK_DEADLOCK]) ||
+      !record_goal(&v->earlier, &v->code, CHECK_FAULT, 0) || v->earlier.effort.cut_short ||
+      v->earlier.effort.hasty || was_violated(v, CHECK_FAULT))
+    return;
+  results_add(results, &(Finding){.check = CHECK_FAULT,
+                                  .engine = ENGINE_EXPLORE,
+                                  .message = "stopped early, since all else was settled; --check "
+                                             "fault goes on"});
+  goal->open = false;
+  v->resting[index_of(v, goal)] = true;
+}
+
+static void prove_by_islands(Visit *v, const GraphProver *graphs, const VerifyPolicy *policy) {
+  Job job = *v->job;
+  if (!results_any_open(job.results) || policy->first_violation ||
+      !island_prover_applies(job.settings))
+    return;
+  Islands islands;
+  bool only_assertions =
+      job.settings->engine == ENGINE_AUTO || job.settings->engine == ENGINE_MODULAR;
+  for (Check check = CHECK_RACE; check < CHECK_COUNT; check++)
+    only_assertions &= !results_check_open(job.results, check);
+  if (islands_find(&islands, job.program, only_assertions)) {
+    v->cache->reuse.islands = islands.count;
+    v->cache->reuse.observed = islands.is_watched != NULL;
+    IslandProver prover = {*graphs,
+                           &islands,
+                           digest_combine(v->latest_key, v->latest_key, KEY_IN_VAIN),
+                           {[CHECK_ASSERT] = v->earlier.has_code_proofs}};
+    for (Check check = CHECK_RACE; check < CHECK_COUNT; check++)
+      prover.doubted[check] = is_doubted(v, check);
+    Strategy strategy = {.name = "islands",
+                         .engine = ENGINE_MODULAR,
+                         .checks = CHECK_BIT(CHECK_COUNT) - 1,
+                         .opening = ISLANDS_TURN_SECONDS,
+                         .slice = ISLANDS_TURN_SECONDS,
+                         .silent = true,
+                         .delegate = &(ModularDelegate){&prover, .run = island_prover_run}};
+    Budget budget = budget_part(job.budget, budget_seconds_left(job.budget) * ISLANDS_SHARE);
+    job.budget = &budget;
+    store_disconnect(graphs->store);
+    schedule_run(&job, &(Plan){&strategy, 1, 1}, policy);
+  }
+  islands_free(&islands);
+  if (graphs->log->faults_searched)
+    rest_from_faults(v);
+}
+
 static void run_engines(Visit *v) {
   size_t size = sizeof(ProverLog) + v->job->program->assertions.count;
   ProverLog *log = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  ModularDelegate delegate = {&(GraphProver){&v->cache->store, v->context, log},
-                              prover_prove_assertions};
+  bool *doubted = find_doubted(v);
+  GraphProver graphs = {&v->cache->store, v->context, log, .doubted = doubted};
+  ModularDelegate delegate = {&graphs, .prove_assertions = prover_prove_assertions};
   VerifyPolicy policy = *v->policy;
   policy.progress = pass_progress;
   policy.warn = pass_warning;
   policy.is_known = pass_question;
   policy.context = v;
-  policy.delegate = log == MAP_FAILED ? NULL : &delegate;
+  if (log != MAP_FAILED) {
+    prove_by_islands(v, &graphs, &policy);
+    delegate.assumptions_known = log->islands_concluded;
+    policy.delegate = &delegate;
+  }
+  recall_code_proofs(v);
   store_disconnect(&v->cache->store);
   verify_run(v->job, &policy);
+  free(doubted);
   v->now.effort.cut_short |= v->job->budget->state == BUDGET_CANCELLED;
   if (log == MAP_FAILED)
     return;
@@ -287,11 +377,7 @@ static void write_records(Visit *v, bool changed) {
 }
 
 static Effort effort_of(const CacheRequest *request, const Job *job, const VerifyPolicy *policy) {
-  cpu_set_t cores;
-  uint32_t jobs = job->settings->jobs;
-  if (!jobs && !sched_getaffinity(0, sizeof cores, &cores))
-    jobs = (uint32_t)CPU_COUNT(&cores);
-  return (Effort){request->timeout, job->budget->max_memory, jobs,
+  return (Effort){request->timeout, job->budget->max_memory, host_cores(job->settings->jobs),
                   .keep_going = policy->keep_going};
 }
 
@@ -322,7 +408,6 @@ void cache_verify(Cache *cache, const CacheRequest *request, const Job *job,
   if (is_same)
     restore_goals(&v);
   bool changed = !is_same || results_any_open(results);
-  recall_code_proofs(&v);
   run_engines(&v);
   for (uint32_t i = 0; i < goal_count; i++)
     results->goals.items[i].open |= v.resting[i];

@@ -1,8 +1,9 @@
 // Verification that reuses what earlier runs found. docs/cache.md says what is reused and when.
 //
 // In this order, a run replays the counterexamples of the last one; takes over all its answers if
-// the code is the same; takes any engine's proof of an assertion whose cone of code is the same;
-// and gives the rest to the engines, of which the modular one reuses proofs part by part.
+// the code is the same; verifies the islands that have changed, if the program falls into islands;
+// takes any engine's proof of an assertion whose cone of code is the same; and gives the rest to
+// the engines, of which the modular one reuses proofs part by part.
 #ifndef HEDDLE_INCREMENTAL_CACHE_H
 #define HEDDLE_INCREMENTAL_CACHE_H
 
@@ -14,6 +15,9 @@
 typedef struct Reuse {
   uint32_t proofs, counterexamples, unknowns;
   uint32_t parts, parts_analysed, ranges; // see ProverLog
+  uint32_t code_proofs;                   // those of `proofs` that were found by their cone of code
+  uint32_t islands;                       // into which the program fell, or 0
+  bool observed;                          // they were observers and others
   bool *goals;                    // indexed like Results.goals: its proof or its unknown is reused
   uint32_t replayed[CHECK_COUNT]; // the first so many violations of a race, deadlock or fault are
 } Reuse;

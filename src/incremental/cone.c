@@ -79,7 +79,7 @@ void cone_init(Cone *cone, const Facts *facts, MemoryModel model, ConeMeaning me
     while (nodes.count < resources.count)
       VEC_PUSH(nodes, id);
   }
-  cone->providers = graph_group(&cone->arena, &resources, &nodes, resource_count);
+  cone->providers = ids_group(&cone->arena, &resources, &nodes, resource_count);
   VEC_FREE(resources);
   VEC_FREE(nodes);
 }

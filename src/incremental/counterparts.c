@@ -217,7 +217,7 @@ Counterparts counterparts_find(const Facts *before, const Facts *after) {
   Counterparts c;
   for (Side side = SIDE_OLD; side < SIDE_COUNT; side++) {
     uint32_t count = sides[side].facts->nodes.count;
-    c.of[side] = memset(ALLOC(NodeId, count), 0xff, count * sizeof(NodeId));
+    c.of[side] = ids_none(count);
     c.differs[side] = memset(ALLOC(bool, count), true, count);
   }
   ThreadId *threads = pair_threads(sides);

@@ -235,8 +235,8 @@ void dependence_init(Dependence *dependence, const Facts *facts, unsigned kinds,
   *dependence = (Dependence){.facts = facts, .vertex_count = b.vertex_count};
   dependence->edges =
       direction == BACKWARD
-          ? graph_group(&dependence->arena, &b.dependents, &b.sources, b.vertex_count)
-          : graph_group(&dependence->arena, &b.sources, &b.dependents, b.vertex_count);
+          ? ids_group(&dependence->arena, &b.dependents, &b.sources, b.vertex_count)
+          : ids_group(&dependence->arena, &b.sources, &b.dependents, b.vertex_count);
   VEC_FREE(b.dependents);
   VEC_FREE(b.sources);
   free(b.doomed);
@@ -263,7 +263,7 @@ IdList *dependence_failures(const Facts *facts, Arena *arena) {
       VEC_PUSH(nodes, id);
     }
   }
-  IdList *lists = graph_group(arena, &assertions, &nodes, facts->program->assertions.count);
+  IdList *lists = ids_group(arena, &assertions, &nodes, facts->program->assertions.count);
   VEC_FREE(assertions);
   VEC_FREE(nodes);
   return lists;

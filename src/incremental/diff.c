@@ -1,15 +1,12 @@
 // Myers's "An O(ND) Difference Algorithm and Its Variations", between the common start and end.
 #include "incremental/diff.h"
 
+#include "base/ids.h"
 #include "base/map.h"
 
 #include <string.h>
 
 enum { MOST_EDITS = 2000 };
-
-static uint32_t *no_matches(uint32_t count) {
-  return memset(ALLOC(uint32_t, count), 0xff, count * sizeof(uint32_t));
-}
 
 // Row d of the table has d + 1 entries: how far into the old labels d edits can get, of which 0, 1,
 // and so on up to d are deletions.
@@ -57,7 +54,7 @@ static void match_middle(Labels before, Labels after, uint32_t *matches, uint32_
 }
 
 uint32_t *diff_match(Labels before, Labels after) {
-  uint32_t *matches = no_matches(before.count), start = 0;
+  uint32_t *matches = ids_none(before.count), start = 0;
   for (; start < MIN(before.count, after.count) && before.items[start] == after.items[start];
        start++)
     matches[start] = start;
@@ -72,7 +69,7 @@ uint32_t *diff_match(Labels before, Labels after) {
 
 uint32_t *diff_match_unordered(Labels before, Labels after) {
   // Chains of equal new labels, which end at after.count.
-  uint32_t *matches = no_matches(before.count), *next_equal = ALLOC(uint32_t, after.count);
+  uint32_t *matches = ids_none(before.count), *next_equal = ALLOC(uint32_t, after.count);
   Map first = {0};
   for (uint32_t i = after.count; i--;) {
     next_equal[i] = MIN(map_get(&first, after.items[i]), after.count);

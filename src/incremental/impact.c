@@ -4,6 +4,7 @@
 // an edit does through constants that were folded and pointers that were resolved.
 #include "incremental/impact.h"
 
+#include "base/sort.h"
 #include "incremental/counterparts.h"
 #include "incremental/dependence.h"
 #include "incremental/listing.h"
@@ -26,12 +27,11 @@ typedef struct Comparison {
 static int compare_lines(const void *left, const void *right) {
   const IrLoc *a = left, *b = right;
   uint64_t x = map_pair(a->file, a->line), y = map_pair(b->file, b->line);
-  return (x > y) - (x < y);
+  return SORT_ORDER(x, y);
 }
 
 static void sort_lines(Lines *lines) {
-  if (lines->count)
-    qsort(lines->items, lines->count, sizeof *lines->items, compare_lines);
+  VEC_SORT(*lines, compare_lines);
   uint32_t kept = 0;
   VEC_EACH (loc, *lines)
     if (loc->line && (!kept || compare_lines(loc, &lines->items[kept - 1])))

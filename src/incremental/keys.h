@@ -12,6 +12,9 @@ typedef enum KeyKind {
   KEY_RECORD,      // the outcome of a run on one program
   KEY_CODE_PROOF,  // no execution of some code violates an assertion
   KEY_GRAPH_PROOF, // no execution of a cone of the graphs does
+  KEY_ISLAND,      // what is known of an island
+  KEY_WATCHED,     // the ranges that observers read
+  KEY_IN_VAIN,     // ranges were too little for the observers in some files
   KEY_STORED,      // the values that a cone can store to a cell
 } KeyKind;
 

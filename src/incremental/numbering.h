@@ -2,6 +2,7 @@
 #ifndef HEDDLE_INCREMENTAL_NUMBERING_H
 #define HEDDLE_INCREMENTAL_NUMBERING_H
 
+#include "base/sort.h"
 #include "base/vec.h"
 
 #include <stdbool.h>
@@ -41,14 +42,9 @@ static inline uint32_t numbering_add(Numbering *numbering, uint32_t id) {
   return numbering_find(numbering, id);
 }
 
-static inline int numbering_compare(const void *a, const void *b) {
-  uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
-  return (x > y) - (x < y);
-}
 // Numbers the ids that were met again, in ascending order.
 static inline void numbering_sort(Numbering *numbering) {
-  if (numbering->ids.count)
-    qsort(numbering->ids.items, numbering->ids.count, sizeof(uint32_t), numbering_compare);
+  VEC_SORT(numbering->ids, sort_compare_ids);
   for (uint32_t i = 0; i < numbering->ids.count; i++)
     numbering->places[numbering->ids.items[i]] = i + 1;
 }

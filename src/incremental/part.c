@@ -6,6 +6,7 @@
 // that is kept keeps all its locks and atomic sections, so it holds nothing longer than it did.
 #include "incremental/part.h"
 
+#include "base/union_find.h"
 #include "facts/graph.h"
 #include "order/model.h"
 
@@ -58,12 +59,6 @@ static void start_slice(PartCutter *cutter, IdList assertions) {
     numbering_add(&cutter->slice, *node);
 }
 
-static uint32_t find_leader(uint32_t *leaders, uint32_t id) {
-  while (leaders[id] != id)
-    id = leaders[id] = leaders[leaders[id]];
-  return id;
-}
-
 // Walks the slice of an assertion, and joins the groups of earlier ones where it meets theirs.
 // `owners` has, by vertex, the first assertion that got there, plus 1.
 static void join_overlapping(PartCutter *cutter, uint32_t assertion, uint32_t *owners,
@@ -76,9 +71,7 @@ static void join_overlapping(PartCutter *cutter, uint32_t assertion, uint32_t *o
     if (!owners[vertex]) {
       owners[vertex] = assertion + 1;
     } else if (is_other_thread || ++shared > MOST_SHARED_VERTICES) {
-      uint32_t own = find_leader(leaders, assertion);
-      uint32_t other = find_leader(leaders, owners[vertex] - 1);
-      leaders[MAX(own, other)] = MIN(own, other);
+      union_find_unite(leaders, assertion, owners[vertex] - 1);
       continue;
     }
     IdList edges = cutter->dependence.edges[vertex];
@@ -90,23 +83,21 @@ static void join_overlapping(PartCutter *cutter, uint32_t assertion, uint32_t *o
 uint32_t part_group(PartCutter *cutter, IdList **groups) {
   uint32_t count = cutter->whole->program->assertions.count;
   uint32_t *owners = ALLOC(uint32_t, cutter->dependence.vertex_count);
-  uint32_t *leaders = ALLOC(uint32_t, count);
-  for (uint32_t i = 0; i < count; i++) {
-    leaders[i] = i;
+  uint32_t *leaders = union_find_new(count);
+  for (uint32_t i = 0; i < count; i++)
     if (cutter->failures[i].count)
       join_overlapping(cutter, i, owners, leaders);
-  }
   uint32_t most = MAX(MOST_CUTTING / cutter->whole->threads.items[0].end, 1);
   Numbering found = numbering_new(count);
   IdVec numbers = {0}, members = {0};
   for (uint32_t i = 0, unreached = NO_ID; i < count; i++) {
     if (!cutter->failures[i].count)
       leaders[i] = unreached = MIN(unreached, i);
-    VEC_PUSH(numbers, numbering_add(&found, find_leader(leaders, i)) % most);
+    VEC_PUSH(numbers, numbering_add(&found, union_find_root(leaders, i)) % most);
     VEC_PUSH(members, i);
   }
   uint32_t group_count = MIN(found.ids.count, most);
-  *groups = graph_group(&cutter->arena, &numbers, &members, group_count);
+  *groups = ids_group(&cutter->arena, &numbers, &members, group_count);
   numbering_free(&found);
   VEC_FREE(numbers);
   VEC_FREE(members);
@@ -311,8 +302,7 @@ Facts *part_cut(PartCutter *cutter, IdList assertions, const CellSummaries *summ
   part->program = whole->program;
   VEC_EACH (lock, whole->locks)
     VEC_PUSH(part->locks, *lock);
-  part->objects.items = alloc_copy(whole->objects.items, whole->objects.count, sizeof(FactsObject));
-  part->objects.count = part->objects.capacity = whole->objects.count;
+  VEC_COPY(part->objects, whole->objects);
   numbering_clear(&cutter->cells);
   numbering_clear(&cutter->vars);
   VEC_EACH (thread, cutter->threads.ids)

@@ -21,6 +21,7 @@ enum {
   // again for the whole program without need, and how much there may be.
   COSTLY_WORK = 1 << 20,
   MOST_WASTED_WORK = 1 << 24,
+  PART_OF_WHOLE = 16, // a part that is less than one in so many is always worth a try
   SUMMARY_PARTITIONS = 16,
   MOST_SETBACKS = 4, // after these, kept ranges are not tried on further parts
 };
@@ -52,8 +53,6 @@ typedef struct Session {
   int setbacks; // parts that kept ranges did not settle, less those that they did
 } Session;
 
-static IdList list_of(const IdVec *ids) { return (IdList){ids->items, ids->count}; }
-
 static IdVec at_stage(const Session *s, IdList assertions, Stage stage) {
   IdVec chosen = {0};
   for (uint32_t i = 0; i < assertions.count; i++)
@@ -67,7 +66,7 @@ static void find_cone_of_all(Cone *cone) {
   for (NodeId id = 0; id < cone->facts->nodes.count; id++)
     if (cone->facts->nodes.items[id].op == NODE_FAIL)
       VEC_PUSH(failures, id);
-  cone_find(cone, list_of(&failures));
+  cone_find(cone, ids_list(&failures));
   VEC_FREE(failures);
 }
 
@@ -85,11 +84,16 @@ static void settle(Session *s, uint32_t assertion, ProofSource source) {
   VEC_PUSH(s->unannounced, assertion);
 }
 
+void prover_log_warning(const GraphProver *prover) {
+  if (prover->store->warning.length)
+    snprintf(prover->log->warning, sizeof prover->log->warning, "%s",
+             text_string(&prover->store->warning));
+}
+
 // Writing comes first, because the worker may be ended as soon as nothing is open.
 static void publish(Session *s) {
   store_flush(s->prover->store);
-  ProverLog *log = s->prover->log;
-  snprintf(log->warning, sizeof log->warning, "%s", text_string(&s->prover->store->warning));
+  prover_log_warning(s->prover);
   VEC_EACH (assertion, s->unannounced)
     results_prove(s->job->results, ENGINE_MODULAR, CHECK_ASSERT, *assertion);
   s->unannounced.count = 0;
@@ -191,7 +195,7 @@ static Ranges look_up_part(Session *s, IdList group) {
     Facts *part = part_cut(&s->cutter, group, NULL);
     Cone cone;
     cone_init(&cone, part, s->job->settings->memory, CONE_OF_GRAPHS);
-    look_up(s, &cone, list_of(&open));
+    look_up(s, &cone, ids_list(&open));
     recall_reasons(s, part, group);
     VEC_FREE(open);
     open = at_stage(s, group, STAGE_PART);
@@ -211,7 +215,7 @@ static void hear_analysis(void *context, const Analysis *analysis, bool solved) 
     ranges_learn(s->learning, analysis);
 }
 
-static void pass_counters(void *results, const News *news) {
+void prover_pass_counters(void *results, const News *news) {
   if (news->kind == NEWS_COUNT)
     results_announce(results, news);
 }
@@ -222,7 +226,7 @@ static void analyse(Session *s, Facts *graphs, IdList group, const Settings *set
                     Results *outcome) {
   part_finish(graphs);
   results_init(outcome, s->job->program, &(Settings){0});
-  outcome->listener = pass_counters;
+  outcome->listener = prover_pass_counters;
   outcome->listener_context = s->job->results;
   IdVec open = at_stage(s, group, STAGE_PART);
   VEC_EACH (assertion, open)
@@ -242,8 +246,8 @@ static void analyse_with_summaries(Session *s, const Facts *part, IdList group,
   IdVec open = at_stage(s, group, STAGE_PART);
   PartCutter cutter;
   part_cutter_init(&cutter, part, s->job->settings->memory);
-  Facts *needed = part_cut(&cutter, list_of(&open), NULL);
-  Facts *rest = part_cut(&cutter, list_of(&open), summaries);
+  Facts *needed = part_cut(&cutter, ids_list(&open), NULL);
+  Facts *rest = part_cut(&cutter, ids_list(&open), summaries);
   if (4 * (uint64_t)rest->nodes.count <= 3 * (uint64_t)needed->nodes.count) {
     Settings modest = *s->job->settings;
     modest.partitions = MIN(modest.partitions, SUMMARY_PARTITIONS);
@@ -288,8 +292,25 @@ static bool has_stage(const Session *s, IdList group, Stage stage) {
   return false;
 }
 
+// Whether the latest part will probably prove nothing, and then have to be followed by the whole.
+static bool is_detour(Session *s, IdList group) {
+  IdVec open = at_stage(s, group, STAGE_PART);
+  bool doubted = s->prover->doubted != NULL;
+  VEC_EACH (assertion, open)
+    doubted = doubted && s->prover->doubted[*assertion];
+  doubted = doubted &&
+            PART_OF_WHOLE * (uint64_t)s->cutter.slice.ids.count > s->whole->nodes.count &&
+            !part_is_faithful(s, &open);
+  VEC_FREE(open);
+  return doubted;
+}
+
 static void analyse_part(Session *s, IdList group, Ranges *ranges) {
   Facts *part = part_cut(&s->cutter, group, NULL);
+  if (is_detour(s, group)) {
+    facts_free(part);
+    return;
+  }
   s->prover->log->parts_analysed++;
   if (ranges->summaries.count && s->setbacks < MOST_SETBACKS)
     analyse_with_summaries(s, part, group, &ranges->summaries);
@@ -308,7 +329,8 @@ static void analyse_part(Session *s, IdList group, Ranges *ranges) {
 
 static void prove_by_parts(Session *s) {
   IdList *groups;
-  uint32_t count = s->prover->log->parts = part_group(&s->cutter, &groups);
+  uint32_t count = part_group(&s->cutter, &groups);
+  s->prover->log->parts += count;
   Ranges *ranges = ALLOC(Ranges, count);
   for (uint32_t i = 0; i < count && !budget_spent(s->job->budget); i++)
     ranges[i] = look_up_part(s, groups[i]);
@@ -340,7 +362,7 @@ static void prove_on_whole(Session *s, uint32_t count) {
   if (open.count && !budget_spent(s->job->budget)) {
     Cone cone;
     cone_init(&cone, s->whole, s->job->settings->memory, CONE_OF_GRAPHS);
-    look_up(s, &cone, list_of(&open));
+    look_up(s, &cone, ids_list(&open));
     cone_free(&cone);
     publish(s);
     modular_prove_assertions(s->job, s->whole, s->domain, NULL);
@@ -374,8 +396,10 @@ void prover_prove_assertions(void *context, const Job *job, const Facts *facts,
     prove_by_parts(&s);
     part_cutter_free(&s.cutter);
   }
-  prove_on_whole(&s, count);
-  store_disconnect(s.prover->store);
+  if (!s.prover->only_parts) {
+    prove_on_whole(&s, count);
+    store_disconnect(s.prover->store);
+  }
   dependence_free(&s.strict);
   VEC_FREE(s.unannounced);
   free(s.stages);

@@ -13,22 +13,32 @@
 
 typedef enum ProofSource { PROOF_ELSEWHERE, PROOF_MADE, PROOF_REUSED } ProofSource;
 
-// What the prover has done. It holds no pointer, as it is filled in by a worker process.
+// What the provers have done. It holds no pointer, as it is filled in by a worker process.
 typedef struct ProverLog {
   uint32_t parts, parts_analysed;
-  uint32_t ranges;   // cells whose kept interference went into a proof
-  char warning[512]; // the store's
-  uint8_t sources[]; // by assertion: a ProofSource
+  uint32_t ranges;        // cells whose kept interference went into a proof
+  char warning[512];      // the store's
+  bool islands_concluded; // see incremental/island_prover.h: their assumptions have been announced
+  bool faults_searched; // few islands are new, and each island has had a search that found no fault
+  uint8_t check_sources[CHECK_COUNT]; // of races, deadlocks and faults: a ProofSource
+  uint8_t sources[];                  // by assertion: a ProofSource
 } ProverLog;
 
 typedef struct GraphProver {
   Store *store;
   Digest context; // from keys_context
   ProverLog *log;
+  const bool *doubted; // by assertion: the last run left it unknown. May be NULL.
+  bool only_parts;     // what no part proves is not analysed again, as the caller sees to that
 } GraphProver;
 
-// Fits ModularDelegate, with a GraphProver as its context. Leaves the store disconnected.
+// Fits ModularDelegate, with a GraphProver as its context. Unless `only_parts` is set, it
+// leaves the store disconnected.
 void prover_prove_assertions(void *context, const Job *job, const Facts *facts,
                              const Domain *domain);
+// Puts the store's warning in the log.
+void prover_log_warning(const GraphProver *prover);
+// A listener of Results that passes only counters on, to the Results that is its context.
+void prover_pass_counters(void *results, const News *news);
 
 #endif

@@ -9,7 +9,7 @@
 // more.
 enum { MOST_PASSES = 3, SPARE_WORK = 1 << 15 };
 
-static void summarise(Ranges *ranges, const Facts *facts, CellId id, Range values) {
+void ranges_summarise(Ranges *ranges, const Facts *facts, CellId id, Range values) {
   const FactsCell *cell = &facts->cells.items[id];
   if (cell->initial == FACTS_INITIAL_RANGE && range_is_empty(values))
     values = (Range){cell->least, cell->most};
@@ -36,7 +36,7 @@ Ranges ranges_recall(Cone *cone, Store *store, Digest context) {
     Range stored;
     if (store_get(store, key, &value) && value.length == sizeof stored) {
       UNPACK((&(Unpacker){value.bytes, value.length}), stored);
-      summarise(&ranges, facts, id, stored);
+      ranges_summarise(&ranges, facts, id, stored);
     } else {
       VEC_PUSH(ranges.cells, (CellRange){id, cell->stores.count, key, range_all()});
     }

@@ -27,6 +27,8 @@ typedef struct Ranges {
 
 // Looks up the cells of the cone's graphs.
 Ranges ranges_recall(Cone *cone, Store *store, Digest context);
+// Adds the summary of a cell to which these values are stored, unless it would say too little.
+void ranges_summarise(Ranges *ranges, const Facts *facts, CellId id, Range values);
 // Narrows the ranges by a solved analysis of those graphs, or of a slice of them.
 void ranges_learn(Ranges *ranges, const struct Analysis *analysis);
 // Puts the ranges that were learnt.

@@ -2,7 +2,6 @@
 // a record's key includes the build.
 #include "incremental/record.h"
 
-#include "verify/goals.h"
 #include "verify/wire.h"
 
 #include <ctype.h>
@@ -47,11 +46,13 @@ void record_write(Text *out, const Record *heading, const Results *results, cons
   PACK(out, results->assumptions.count);
   VEC_EACH (text, results->assumptions)
     pack_string(out, *text);
-  PACK(out, results->program->files.count);
-  VEC_EACH (file, results->program->files)
-    pack_string(out, file->name);
+  // Like the listing, they only serve to move places.
+  uint32_t file_count = heading->listing.names.count ? results->program->files.count : 0;
+  PACK(out, file_count);
+  for (uint32_t i = 0; i < file_count; i++)
+    pack_string(out, results->program->files.items[i].name);
   for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
-    for (uint32_t i = 0; i < goals_of_check(results, check); i++) {
+    for (uint32_t i = 0; i < results_goal_count(results, check); i++) {
       const Goal *goal = results_goal(results, check, i);
       uint32_t number = check == CHECK_ASSERT ? numbering_find(&code->assertions, i) : 0;
       if (wanted[goal - results->goals.items])
@@ -79,9 +80,17 @@ Record record_read(Text *bytes) {
     goal.first_finding = record.findings.count;
     for (Unpacker findings = unpack_block(&in); findings.left; goal.finding_count++)
       VEC_PUSH(record.findings, wire_read(unpack_block(&findings).next, &record.arena).finding);
+    map_put(&record.by_number, map_pair(goal.check, goal.number), record.goals.count);
     VEC_PUSH(record.goals, goal);
   }
   return record;
+}
+
+const RecordedGoal *record_goal(const Record *record, const CodeDigest *code, Check check,
+                                uint32_t assertion) {
+  uint32_t number = check == CHECK_ASSERT ? numbering_find(&code->assertions, assertion) : 0;
+  uint32_t found = map_get(&record->by_number, map_pair(check, number));
+  return found == NO_ID ? NULL : &record->goals.items[found];
 }
 
 static bool ends_with(const Text *text, const char *ending, size_t slack) {
@@ -145,6 +154,7 @@ void record_relocate(Record *record, const Listing *listing) {
 void record_free(Record *record) {
   listing_free(&record->listing);
   VEC_FREE(record->goals);
+  map_free(&record->by_number);
   VEC_FREE(record->findings);
   VEC_FREE(record->assumptions);
   VEC_FREE(record->files);

@@ -33,6 +33,7 @@ typedef struct Record {
   bool has_code_proofs; // it or a run before it has stored some
   Listing listing;
   VEC(RecordedGoal) goals;
+  Map by_number; // into `goals`
   VEC(Finding) findings;
   VEC(const char *) assumptions;
   VEC(const char *) files;
@@ -46,6 +47,9 @@ void record_write(Text *out, const Record *heading, const Results *results, cons
                   const CodeDigest *code);
 // Takes over the bytes, which this build's record_write made.
 Record record_read(Text *bytes);
+// What it has on a goal of a program with the same code, or NULL.
+const RecordedGoal *record_goal(const Record *record, const CodeDigest *code, Check check,
+                                uint32_t assertion);
 // Moves the places of its findings, and those that its texts name, to where they are in a program.
 void record_relocate(Record *record, const Listing *listing);
 void record_free(Record *record);

@@ -260,6 +260,17 @@ bool store_get(Store *store, Digest key, Text *value) {
   return found;
 }
 
+// If either fails, each get just locks the file for itself.
+void store_begin_reading(Store *store) {
+  if (is_connected(store))
+    execute(store->connection, "BEGIN");
+}
+
+void store_end_reading(Store *store) {
+  if (store->connection)
+    execute(store->connection, "COMMIT");
+}
+
 void store_put(Store *store, Digest key, Text *value) {
   // One value may not push out most of the others.
   if (store->unusable || value->length > MIN(store->most_bytes / 2, (uint64_t)1 << 29))

@@ -34,6 +34,10 @@ static inline Store store_at(const char *folder, uint64_t most_bytes) {
 }
 // Fills the empty `value` and returns true if the key is there.
 bool store_get(Store *store, Digest key, Text *value);
+// Between these two the file stays locked for reading, which makes many gets cheaper. Nothing may
+// be flushed meanwhile, and other runs cannot write, so the time must be short.
+void store_begin_reading(Store *store);
+void store_end_reading(Store *store);
 // Takes the value over. It is written, and can be got, after the next flush.
 void store_put(Store *store, Digest key, Text *value);
 // Writes all that is pending in one transaction, and drops the least recently used entries if the

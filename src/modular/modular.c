@@ -8,11 +8,17 @@
 
 #include <time.h>
 
+// Once a race is confirmed and all possible ones are listed, there is nothing to add.
+static bool wants_races(const Job *job) {
+  const Goal *goal = results_goal(job->results, CHECK_RACE, 0);
+  return goal->open && !(goal->suspects_complete &&
+                         results_verdict(job->results, CHECK_RACE, 0) == VERDICT_VIOLATED);
+}
+
 // Tries the open ones of these two checks; true if that leaves none.
 static bool prove_safety(const Job *job, const Facts *facts, const ModularValues *values,
                          bool last) {
-  bool races = !results_check_open(job->results, CHECK_RACE) ||
-               modular_prove_races(job, facts, values, last);
+  bool races = !wants_races(job) || modular_prove_races(job, facts, values, last);
   bool deadlocks = !results_check_open(job->results, CHECK_DEADLOCK) ||
                    modular_prove_deadlocks(job, facts, values, last);
   return races && deadlocks;
@@ -26,8 +32,7 @@ static void note_fixpoint(const Job *job, clock_t start, const char *outcome) {
 
 static void prove_races_and_deadlocks(const Job *job, const Facts *facts, const Domain *domain,
                                       clock_t start) {
-  if (!results_check_open(job->results, CHECK_RACE) &&
-      !results_check_open(job->results, CHECK_DEADLOCK))
+  if (!wants_races(job) && !results_check_open(job->results, CHECK_DEADLOCK))
     return;
   if (prove_safety(job, facts, NULL, false)) {
     note_fixpoint(job, start, "not needed");
@@ -46,9 +51,14 @@ static void prove_races_and_deadlocks(const Job *job, const Facts *facts, const 
   survey_free(&joined);
 }
 
-void modular_run(const Job *job) { modular_run_with(job, NULL); }
+static void decline_faults(const Job *job) {
+  if (results_check_open(job->results, CHECK_FAULT))
+    results_add(job->results, &(Finding){.check = CHECK_FAULT,
+                                         .engine = ENGINE_MODULAR,
+                                         .message = "the modular engine does not look for faults"});
+}
 
-void modular_run_with(const Job *job, const ModularDelegate *delegate) {
+static void prove_on_graphs(const Job *job, const ModularDelegate *delegate) {
   clock_t start = clock();
   const char *why_not = NULL;
   const Domain *domain = domain_choose(job->settings->domain, &why_not);
@@ -68,11 +78,21 @@ void modular_run_with(const Job *job, const ModularDelegate *delegate) {
     delegate->prove_assertions(delegate->context, job, facts, domain);
   else
     modular_prove_assertions(job, facts, domain, NULL);
-  if (results_check_open(job->results, CHECK_FAULT))
-    results_add(job->results, &(Finding){.check = CHECK_FAULT,
-                                         .engine = ENGINE_MODULAR,
-                                         .message = "the modular engine does not look for faults"});
+  decline_faults(job);
   if (budget_spent(job->budget))
     results_give_up(job->results, ENGINE_MODULAR, budget_reason(job->budget->state));
   facts_free(facts);
+}
+
+void modular_run(const Job *job) { prove_on_graphs(job, NULL); }
+
+void modular_run_with(const Job *job, const ModularDelegate *delegate) {
+  if (delegate && delegate->run)
+    delegate->run(delegate->context, job);
+  else if (delegate && delegate->assumptions_known && !job->settings->invariants &&
+           !results_check_open(job->results, CHECK_ASSERT) && !wants_races(job) &&
+           !results_check_open(job->results, CHECK_DEADLOCK))
+    decline_faults(job);
+  else
+    prove_on_graphs(job, delegate);
 }

@@ -176,6 +176,111 @@ void *aside(void *u) { spare = 1; assert(spare); return 0; }
         self.cached(fenced, *options, status=3)
 
 
+class Islands(Cached):
+    """Threads that share nothing, with all checks on."""
+    COUNTER = """int count{i}, share{i} = 1; pthread_mutex_t lock{i};
+void *add{i}(void *unused) {{
+  pthread_mutex_lock(&lock{i});
+  count{i} += {i} + 6 / share{i};
+  pthread_mutex_unlock(&lock{i});
+  return 0;
+}}
+"""
+
+    def counters(self, count=3):
+        joins = "".join(f"pthread_join(t[{i}], 0);\n" for i in range(2 * count))
+        checks = "".join(f"assert(count{i} == {2 * i + 12});\n" for i in range(count))
+        return program("".join(self.COUNTER.format(i=i) for i in range(count)),
+                       [f"add{i // 2}" for i in range(2 * count)], joins + checks)
+
+    def test_only_the_edited_island_is_unfolded(self):
+        source = self.counters()
+        for memory in ("sc", "rmo"):
+            self.cached(source, "--memory", memory)
+            report = self.cached(source.replace("1 + 6 /", "2 + 5 /"), "--memory", memory,
+                                 "--stats")
+            self.assertEqual((report["cache"]["analysed_parts"], report["stats"]["graph_threads"]),
+                             (1, 3))
+            self.assertEqual(set(report["checks"].values()), {"proved"})
+
+    def test_an_edit_to_one_island_breaks_each_check(self):
+        source = self.counters()
+        self.cached(source)
+        for kind, before, after in (("assert", "1 + 6 /", "2 + 6 /"),
+                                    ("race", "pthread_mutex_lock(&lock1);",
+                                     "share1 = 1; pthread_mutex_lock(&lock1);"),
+                                    ("deadlock", "pthread_mutex_unlock(&lock1);", ""),
+                                    ("fault", "share1 = 1", "share1 = 0"),
+                                    ("assert", "count1 += 1", "count0 = 1, count1 += 1")):
+            with self.subTest(after=after):
+                report = self.cached(source.replace(before, after), status=1)
+                self.assertEqual(report["checks"][kind], "violated")
+
+    def test_an_assertion_on_two_islands_needs_both(self):
+        source = program("int a = 1, b = 1;\n"
+                         "void *check(void *p) { assert(*(int *)p); return 0; }\n", ["check"] * 2)
+        source = source.replace("check, 0", "check, &a", 1).replace("check, 0", "check, &b")
+        self.cached(source)
+        self.cached(source.replace("b = 1", "b = 0"), status=1)
+        self.cached(source.replace("a = 1", "a = 0"), status=1)
+
+    def test_unsupported_code_on_one_island_undoes_all_proofs(self):
+        source = pairs(2)
+        self.cached(source, *MODULAR)
+        report = self.cached(source.replace("data1 = -1;", "pthread_cancel(0);"), *MODULAR,
+                             status=3)
+        self.assertEqual({verdict for _, verdict in verdicts(report)}, {"unknown"})
+
+    def test_a_deadlock_that_takes_two_islands(self):
+        code = ("int x; pthread_mutex_t m;\nvoid *set(void *u) { x = 1; return 0; }\n"
+                "void *stuck(void *u) { pthread_mutex_lock(&m); return 0; }\n")
+        for ending in ("if (x) pthread_exit(0);", "if (!x) exit(0); pthread_exit(0);"):
+            self.cached(program(code, ["set", "stuck", "stuck"], ending), "--check", "deadlock",
+                        status=1)
+
+    def test_what_only_the_whole_proves_is_not_lost(self):
+        self.cached(program("int x, y;\nvoid *spin(void *u) { for (;;) x = 1; }\n"
+                            "void *set(void *u) { y = 1; return 0; }\n", ["spin", "set"],
+                            "pthread_join(t[0], 0); assert(y == 2);"))
+
+    def test_possible_races_are_kept_and_moved(self):
+        def races(report):
+            return sorted(p["line"] for p in of_kind(report, "race"))
+        self.cached(pairs(12), "--check", "race", status=1)
+        source = "\n" + pairs(12).replace("data1 = -1", "data1 = -2")
+        report = self.cached(source, "--check", "race", status=1)
+        self.assertEqual(report["cache"]["analysed_parts"], 1)
+        self.assertEqual(races(report), races(self.report("a.c", "--check", "race", status=1)))
+
+
+class Observers(Cached):
+    """One thread with all the assertions reads what the others write."""
+    SOURCE = program("""int a, b; long handle;
+void *first(void *u) { for (int i = 0; i < 5; i++) a = i; return 0; }
+void *second(void *u) { int seen = a; if (seen < 3) b = seen + 1; return 0; }
+void *third(void *u) { assert(b <= 3); return 0; }
+""", ["first", "second", "third"])
+
+    def test_an_edit_to_an_observer_unfolds_no_other_thread(self):
+        self.cached(self.SOURCE, *MODULAR)
+        report = self.cached(self.SOURCE.replace("b <= 3", "b < 7"), *MODULAR, "--stats")
+        self.assertEqual(report["stats"]["graph_threads"], 2)
+
+    def test_no_range_hides_a_violation(self):
+        for before, after in (("assert(b <= 3);", "a = -9; assert(b >= 0);"),
+                              ("int a, b;", "int a, b = 4;"),
+                              ("seen + 1;", "seen + 1, b = 9, b = 0;"),
+                              ("pthread_exit(0);", "b = 4; pthread_exit(0);"),
+                              ("a = i; return 0; }", "a = i; handle = (long)&b; return 0; }"),
+                              ("a = i;", "a = i, pthread_cancel(0);")):
+            source = self.SOURCE.replace(before, after)
+            if "handle =" in after:
+                source = source.replace("assert(", "if (handle) *(int *)handle = 4; assert(")
+            with self.subTest(after=after):
+                self.write("a.c", source)
+                self.report("a.c", *MODULAR, "--cache", str(len(after)), status=3)
+
+
 class Findings(Cached):
     def test_a_counterexample_is_replayed_at_its_new_lines(self):
         for source, kind in ((BUGGY, "assert"), (BUGGY, "race"), (DEADLOCK, "deadlock")):

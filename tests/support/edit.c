@@ -20,6 +20,28 @@ static const char PIPELINE_START[] = "pthread_t stages[3];\n"
                                      "pthread_create(&stages[1], 0, $filter, 0);\n"
                                      "pthread_create(&stages[2], 0, $monitor, 0);\n";
 
+// The code of two threads, and what main does once it has joined them. In these, # is the group's
+// variable: x, y or z.
+static const struct {
+  const char *first, *second, *after;
+} GROUPS[] = {
+    {"pthread_mutex_lock(&$lock_#);\n$# = $# + 1;\npthread_mutex_unlock(&$lock_#);\n",
+     "pthread_mutex_lock(&$lock_#);\n$# = $# + 2;\nassert($# >= "
+     "2);\npthread_mutex_unlock(&$lock_#);\n",
+     "assert($# >= 3 || $# == 0);\n"},
+    {"$# = 2;\n$flag_# = 1;\n", "if ($flag_# == 1)\nassert($# == 2);\n", "assert($flag_# == 1);\n"},
+    {"$flag_# = $flag_# * $flag_# + 2;\nassert($flag_# % 2 == 0);\n",
+     "$flag_# = $flag_# * 6 + 2;\n", "if ($flag_# == 1)\n$# = 3;\n"},
+    {"$cells['#' - 'x'] = 1;\nheddle_barrier_store_store();\n$# = 1;\n",
+     "while ($# == 0) {}\nheddle_barrier_load_load();\nassert($cells['#' - 'x'] <= 1);\n",
+     "for (int i = 0; i < 2; i++)\nassert($cells['#' - 'x'] + i >= 1);\n"},
+    {"int own = 2;\n$flag_# = 6 / own;\nif (own == 3)\npthread_mutex_lock(&$lock_#);\n",
+     "pthread_mutex_lock(&$lock_#);\n$# = 1;\npthread_mutex_unlock(&$lock_#);\n",
+     "heddle_atomic_begin();\n$flag_# = 0;\nheddle_atomic_end();\nassert($# == 1);\n"},
+    {"while ($flag_# == 1) {}\n$# = 1;\n", "if ($flag_# != 0)\nabort();\n",
+     "if ($# == 3)\npthread_exit(0);\nassert($# <= 1);\n"},
+};
+
 typedef struct Spot {
   Editable *program;
   EditLines *lines;
@@ -54,8 +76,42 @@ static uint32_t find(const EditLines *lines, uint32_t from, const char *part) {
   return from;
 }
 
+// Appends the text to the source, as that of a group.
+static void add_for_group(Editable *program, uint32_t index, char variable, const char *text) {
+  char *copy = arena_string(&program->arena, text);
+  for (char *mark = strchr(copy, '#'); mark; mark = strchr(mark, '#'))
+    *mark = variable;
+  insert(program, &program->source, index, copy);
+}
+
+// Main starts each group in turn, and joins it at once, at the end, or never.
+static void add_groups(Editable *program) {
+  EditLines *source = &program->source;
+  uint32_t late = 0; // lines at the end
+  for (char variable = below(program, 3) ? 'y' : 'z'; variable >= 'x'; variable--) {
+    uint32_t kind = below(program, COUNT_OF(GROUPS)), joining = below(program, 5);
+    add_for_group(program, 0, variable,
+                  arena_printf(&program->arena,
+                               "_Atomic int $flag_#;\npthread_mutex_t $lock_#;\n"
+                               "void *$first_#(void *arg) {\n%sreturn 0;\n}\n"
+                               "void *$second_#(void *arg) {\n%sreturn 0;\n}\n",
+                               GROUPS[kind].first, GROUPS[kind].second));
+    add_for_group(program, source->count - late, variable,
+                  "pthread_t #[2];\npthread_create(&#[0], 0, $first_#, 0);\n"
+                  "pthread_create(&#[1], 0, $second_#, 0);\n");
+    uint32_t before = source->count;
+    if (joining)
+      add_for_group(program, source->count - late, variable,
+                    arena_printf(&program->arena,
+                                 "pthread_join(#[0], 0);\npthread_join(#[1], 0);\n%s",
+                                 GROUPS[kind].after));
+    late += joining > 2 ? source->count - before : 0;
+  }
+  insert(program, source, 0, "int $cells[3];\n");
+}
+
 void edit_init(Editable *program, uint64_t seed, const char *prefix, bool for_weak_memory,
-               bool with_pipeline) {
+               EditShape shape) {
   *program = (Editable){.random = {~seed}};
   program->prefix = arena_string(&program->arena, prefix);
   Text text = {0};
@@ -69,7 +125,15 @@ void edit_init(Editable *program, uint64_t seed, const char *prefix, bool for_we
   source->count -= declarations;
   memmove(source->items, source->items + declarations, source->count * sizeof *source->items);
   insert(program, &program->header, program->header.count, EXTRAS);
-  if (with_pipeline) {
+  if (shape >= EDIT_PIPELINE) {
+    source->count = 0;
+    insert(program, source, 0, "int $main(void) {\n");
+    if (shape == EDIT_GROUPS)
+      add_groups(program);
+    insert(program, source, source->count,
+           below(program, 2) ? "exit(0);\n}\n" : "pthread_exit(0);\n}\n");
+  }
+  if (shape == EDIT_WITH_PIPELINE || shape == EDIT_PIPELINE) {
     insert(program, source, find(source, 0, "main(void)") + 1, PIPELINE_START);
     insert(program, source, 0, PIPELINE);
   }

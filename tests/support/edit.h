@@ -15,9 +15,15 @@ typedef struct Editable {
   Arena arena;
 } Editable;
 
-// With `with_pipeline`, main also starts three threads that share nothing with the others.
+typedef enum EditShape {
+  EDIT_GENERATED,
+  EDIT_WITH_PIPELINE, // main also starts three threads that share nothing with the others
+  EDIT_PIPELINE,      // only those three, the last of which has the assertions
+  EDIT_GROUPS,        // small groups of threads that share nothing, until edits tie them
+} EditShape;
+
 void edit_init(Editable *program, uint64_t seed, const char *prefix, bool for_weak_memory,
-               bool with_pipeline);
+               EditShape shape);
 void edit_free(Editable *program);
 // Changes a constant or a condition; adds or removes a store, fence, lock, creation or join; or
 // adds a comment.

@@ -30,12 +30,14 @@ enum { USUAL_COUNT = 3 }; // each worker ends with a search for leaks
 enum { USUAL_COUNT = BATCH };
 #endif
 
-static const double SEARCH_SECONDS = 0.2;
+// The search ends by itself on small shapes, and is given more time only for a busy machine.
+static const double SEARCH_SECONDS = 0.2, SMALL_SEARCH_SECONDS = 3;
 
 // In memory that the processes share.
 typedef struct Tally {
   uint64_t runs, proofs, contradictions, lost, out_of_time, gained;
   uint64_t reused_proofs, reused_code_proofs, reused_counterexamples, reused_ranges, reused_files;
+  uint64_t search_proofs, with_islands, with_observers;
 } Tally;
 
 typedef struct Campaign {
@@ -48,9 +50,17 @@ typedef struct Campaign {
 typedef struct Subject {
   Editable text;
   uint64_t seed;
+  EditShape shape;
   Settings settings;
   uint32_t first_line, last_line; // in the batch's source
 } Subject;
+
+static EditShape shape_for(uint64_t seed) {
+  static const EditShape SHAPES[] = {EDIT_GENERATED, EDIT_WITH_PIPELINE, EDIT_GROUPS,
+                                     EDIT_GENERATED, EDIT_WITH_PIPELINE, EDIT_GROUPS,
+                                     EDIT_PIPELINE};
+  return SHAPES[seed % COUNT_OF(SHAPES)];
+}
 
 static Settings settings_for(const Campaign *campaign, uint64_t seed) {
   Settings settings = settings_default();
@@ -63,8 +73,16 @@ static Settings settings_for(const Campaign *campaign, uint64_t seed) {
   settings.interference = draw / 4 % 3 ? INTERFERENCE_FEASIBLE : INTERFERENCE_JOINED;
   settings.engine = ENGINE_MODULAR;
   settings.checks[CHECK_FAULT] = false;
-  if (draw / 12 % SEARCHING_SHARE == 0)
-    settings.engine = draw >> 63 ? ENGINE_AUTO : ENGINE_EXPLORE;
+  EditShape shape = shape_for(seed);
+  if (draw / 12 % (shape == EDIT_GROUPS ? 2 : SEARCHING_SHARE) == 0) {
+    settings.engine = draw >> 62 ? ENGINE_EXPLORE : ENGINE_AUTO;
+    settings.checks[CHECK_FAULT] = shape == EDIT_GROUPS;
+  }
+  // With its domain named the search takes no islands, so its proofs are kept by their cones.
+  if (settings.engine == ENGINE_EXPLORE && draw >> 63)
+    settings.domain = DOMAIN_VALUE;
+  if (shape == EDIT_PIPELINE)
+    settings.checks[CHECK_RACE] = settings.checks[CHECK_DEADLOCK] = false;
   return settings;
 }
 
@@ -77,7 +95,9 @@ static bool verify(const Subject *subject, const IrProgram *program, const Setti
     results_goal(results, CHECK_ASSERT, i)->open &=
         line >= subject->first_line && line <= subject->last_line;
   }
-  double seconds = settings->engine == ENGINE_MODULAR ? 60 : SEARCH_SECONDS;
+  double seconds = settings->engine == ENGINE_MODULAR ? 60
+                   : subject->shape >= EDIT_PIPELINE  ? SMALL_SEARCH_SECONDS
+                                                      : SEARCH_SECONDS;
   Budget budget = budget_part(&(Budget){0}, seconds);
   Job job = {program, settings, &budget, results};
   VerifyPolicy policy = {.keep_going = true};
@@ -109,8 +129,8 @@ static void complain(const Subject *subject, const Results *results, Check check
 static bool compare(Tally *tally, const Subject *subject, const Results *cached,
                     const Results *other, bool in_time) {
   bool unconfirmed = false;
-  for (Check check = CHECK_ASSERT; check < CHECK_FAULT; check++) {
-    for (uint32_t i = 0; i < goals_of_check(cached, check); i++) {
+  for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
+    for (uint32_t i = 0; i < results_goal_count(cached, check); i++) {
       Verdict got = results_verdict(cached, check, i), expected = results_verdict(other, check, i);
       unconfirmed |= got == VERDICT_PROVED && expected == VERDICT_UNKNOWN;
       if (got == expected || expected == VERDICT_UNKNOWN)
@@ -156,7 +176,12 @@ static void check_version(Tally *tally, const Subject *subject, IrProgram *progr
   VEC_EACH (goal, scratch.goals)
     tally->proofs += goal->proved;
   tally->reused_proofs += cache->reuse.proofs;
-  tally->reused_code_proofs += subject->settings.engine == ENGINE_EXPLORE ? cache->reuse.proofs : 0;
+  tally->reused_code_proofs += cache->reuse.code_proofs;
+  for (uint32_t i = 0; i < cached.goals.count; i++)
+    tally->search_proofs += cache->reuse.goals[i] && cached.goals.items[i].proved &&
+                            cached.goals.items[i].prover == ENGINE_EXPLORE;
+  tally->with_islands += cache->reuse.islands && !cache->reuse.observed;
+  tally->with_observers += cache->reuse.observed;
   tally->reused_counterexamples += cache->reuse.counterexamples;
   tally->reused_ranges += cache->reuse.ranges;
   fflush(stdout);
@@ -205,9 +230,9 @@ static void check_batch(const Campaign *campaign, uint64_t first, uint32_t count
     char prefix[16];
     snprintf(prefix, sizeof prefix, "p%u_", i);
     Settings settings = settings_for(campaign, first + i);
-    subjects[i] = (Subject){.seed = first + i, .settings = settings};
+    subjects[i] = (Subject){.seed = first + i, .shape = shape_for(first + i), .settings = settings};
     edit_init(&subjects[i].text, first + i, prefix, settings.memory != MEMORY_SC,
-              settings.engine == ENGINE_MODULAR ? i % 2 : i % 4 == 1);
+              subjects[i].shape);
   }
   for (uint32_t version = 0; version < VERSIONS; version++) {
     for (uint32_t i = 0; version && i < count + (count / 3); i++) // some get two edits
@@ -248,15 +273,18 @@ static void cached_runs_agree_with_runs_from_scratch(void **state) {
   arena_free(&campaign->arena);
   printf("%" PRIu64 " sequences, %" PRIu64 " versions (%" PRIu64 " out of time), %" PRIu64
          " proofs from scratch: %" PRIu64 " lost, %" PRIu64 " contradictions; %" PRIu64
-         " versions with more proofs\nreused: %" PRIu64 " proofs (%" PRIu64 " by search), %" PRIu64
-         " counterexamples, %" PRIu64 " ranges\n",
+         " versions with more proofs\nreused: %" PRIu64 " proofs (%" PRIu64 " by search, %" PRIu64
+         " by their cone of code), %" PRIu64 " counterexamples, %" PRIu64 " ranges\n%" PRIu64
+         " versions fell into islands, and %" PRIu64 " had observers\n",
          campaign->count, tally->runs, tally->out_of_time, tally->proofs, tally->lost,
-         tally->contradictions, tally->gained, tally->reused_proofs, tally->reused_code_proofs,
-         tally->reused_counterexamples, tally->reused_ranges);
+         tally->contradictions, tally->gained, tally->reused_proofs, tally->search_proofs,
+         tally->reused_code_proofs, tally->reused_counterexamples, tally->reused_ranges,
+         tally->with_islands, tally->with_observers);
   assert_int_equal(tally->contradictions, 0);
   assert_int_equal(tally->lost, 0);
   assert_int_equal(tally->reused_files, 0); // every version has an edit, some only in the header
   assert_true(tally->reused_proofs > campaign->count);
+  assert_true(tally->with_islands > 0);
 }
 
 int main(int count, char **words) {
