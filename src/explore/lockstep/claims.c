@@ -93,16 +93,11 @@ static void add_current_elements(Draft *d) {
 // A counter is within its limits once it has moved, but may start anywhere.
 static void add_movement_flags(Draft *d) {
   Logic *l = d->logic;
-  VEC_EACH (ghost, d->ghosts->list) {
-    QuantityId id = ghost->source;
-    bool counts = ghost->kind == GHOST_SHARE && bits_has(d->role->counts, id);
-    if (!is_known_here(d, ghost) || (!counts && ghost->kind != GHOST_WITNESS))
-      continue;
-    Term still = counts && is_cell(d, id)
-                     ? logic_equal(l, d->region->state[id], d->region->entry[id])
-                     : logic_equal(l, ghost->term, ghost->first);
-    add_flag(d, number_of_truth(l, still).term);
-  }
+  VEC_EACH (ghost, d->ghosts->list)
+    if (is_known_here(d, ghost) &&
+        (ghost->kind == GHOST_WITNESS ||
+         (ghost->kind == GHOST_SHARE && ghosts_counts(d->ghosts, ghost))))
+      add_flag(d, number_of_truth(l, logic_equal(l, ghost->term, ghost->first)).term);
 }
 
 static void finish(Draft *d, Term scope, bool quantified, uint32_t bounded) {

@@ -5,8 +5,6 @@
 // array no longer changes, so that formula excludes no execution.
 #include "explore/lockstep/ghosts.h"
 
-#include "base/bits.h"
-
 enum { MOST_DERIVED = 8, LONGEST_STRIDE = 8 };
 
 static const Layout *layout_of(const Ghosts *g) { return g->region->executor->layout; }
@@ -101,6 +99,9 @@ static void derive(Ghosts *g, Ghost like, GhostKind kind, QuantityId other,
 
 static void derive_from_counter(Ghosts *g, Ghost share) {
   const Role *role = &g->roles[share.thread];
+  share.down = true;
+  VEC_EACH (stride, role->strides)
+    share.down &= *stride < 0;
   BITS_EACH (id, g->region->reads, layout_of(g)->words)
     if (is_factor(g, share.thread, id))
       derive(g, share, GHOST_PRODUCT, id, NULL);
@@ -111,6 +112,16 @@ static void derive_from_counter(Ghosts *g, Ghost share) {
     const Element *element = &role->elements.items[pick->element];
     if (element->counter == share.source && is_kept(g, &share, pick))
       derive(g, share, GHOST_WITNESS, pick->keeper, element);
+  }
+}
+
+// A thread that only sets a shared counter moves it past elements too.
+static void derive_from_setter(Ghosts *g, Ghost share) {
+  for (uint32_t id = 0; id < g->list.count; id++) {
+    Ghost other = g->list.items[id];
+    share.down = other.down;
+    if (other.kind == GHOST_TOTAL && other.source == share.source)
+      derive(g, share, GHOST_TOTAL, other.other, other.element);
   }
 }
 
@@ -131,20 +142,12 @@ static Term prefix_sum(const Ghosts *g, const Element *element, Term index) {
                         logic_number(l, element->scale));
 }
 
-static bool counts_down(const Role *role) {
-  bool down = true;
-  VEC_EACH (stride, role->strides)
-    down &= *stride < 0;
-  return down;
-}
-
 // The sum of the elements that are passed when the counter goes from one value to the other; on the
 // way down, its negation.
 static Term sum_between(const Ghosts *g, const Ghost *total, Term from, Term to) {
   Logic *l = logic_of(g);
-  bool down = counts_down(&g->roles[total->thread]);
-  return logic_subtract(l, prefix_sum(g, total->element, plus(l, to, down)),
-                        prefix_sum(g, total->element, plus(l, from, down)));
+  return logic_subtract(l, prefix_sum(g, total->element, plus(l, to, total->down)),
+                        prefix_sum(g, total->element, plus(l, from, total->down)));
 }
 
 void ghosts_init(Ghosts *g, const Region *region, const Control *control) {
@@ -157,13 +160,24 @@ void ghosts_init(Ghosts *g, const Region *region, const Control *control) {
   for (ThreadId thread = 0; thread < thread_count(g); thread++)
     BITS_EACH (id, g->roles[thread].writes, layout->words)
       add_share(g, thread, id);
-  for (uint32_t id = 0, shares = g->list.count; id < shares; id++)
-    if (bits_has(g->roles[g->list.items[id].thread].counts, g->list.items[id].source))
+  uint32_t shares = g->list.count;
+  for (uint32_t id = 0; id < shares; id++)
+    if (ghosts_counts(g, &g->list.items[id]))
       derive_from_counter(g, g->list.items[id]);
-  VEC_EACH (ghost, g->list)
-    if (ghost->kind == GHOST_TOTAL && ghost->loop != NO_ID)
-      ghost->meaning = sum_between(g, ghost, ghosts_start(g, &g->list.items[ghost->share]),
-                                   region->state[ghost->source]);
+  for (uint32_t id = 0; id < shares; id++)
+    if (!ghosts_counts(g, &g->list.items[id]))
+      derive_from_setter(g, g->list.items[id]);
+  VEC_EACH (ghost, g->list) {
+    const Ghost *share = &g->list.items[ghost->share];
+    if (ghost->kind != GHOST_TOTAL || (ghost->loop == NO_ID && ghosts_counts(g, ghost)))
+      continue;
+    Term start = ghosts_start(g, share);
+    Term end = ghost->loop == NO_ID ? logic_add(logic_of(g), start, share->term)
+                                    : region->state[ghost->source];
+    Term passed = sum_between(g, ghost, start, end);
+    ghost->meaning =
+        ghost->loop == NO_ID ? logic_subtract(logic_of(g), ghost->term, passed) : passed;
+  }
 }
 
 void ghosts_free(Ghosts *g) {
@@ -187,7 +201,7 @@ static Term define_sums(const Ghosts *g, const Ghost *total, Term counter) {
   Logic *l = logic_of(g);
   const Role *role = &g->roles[total->thread];
   Term laws = logic_truth(l, true);
-  Wide longest = 0, direction = counts_down(role) ? -1 : 1;
+  Wide longest = 0, direction = total->down ? -1 : 1;
   VEC_EACH (stride, role->strides)
     longest = MAX(longest, wide_abs(*stride));
   for (Wide i = 0; i < MIN(longest, LONGEST_STRIDE); i++) {
@@ -234,10 +248,10 @@ Term ghosts_step(const Ghosts *g, ThreadId thread, Spot from, const Outcome *out
   return laws;
 }
 
-static bool is_same_total(const Ghosts *g, const Ghost *a, const Ghost *b) {
+static bool is_same_total(const Ghost *a, const Ghost *b) {
   return a->kind == GHOST_TOTAL && a->source == b->source && a->other == b->other &&
          a->element->base == b->element->base && a->element->scale == b->element->scale &&
-         counts_down(&g->roles[a->thread]) == counts_down(&g->roles[b->thread]);
+         a->down == b->down;
 }
 
 // A cell has its first value plus the shares of all its writers. If all of those total the same
@@ -252,7 +266,7 @@ void ghosts_frame(const Ghosts *g, Terms *frame) {
     int missing = 0;
     VEC_EACH (part, g->list) {
       bool is_share = part->kind == GHOST_SHARE && part->source == ghost->source;
-      bool counts = ghost->kind == GHOST_SHARE ? is_share : is_same_total(g, part, ghost);
+      bool counts = ghost->kind == GHOST_SHARE ? is_share : is_same_total(part, ghost);
       missing += is_share - counts;
       sum = counts ? logic_add(l, sum, part->term) : sum;
     }

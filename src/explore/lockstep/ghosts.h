@@ -5,6 +5,7 @@
 #ifndef HEDDLE_EXPLORE_LOCKSTEP_GHOSTS_H
 #define HEDDLE_EXPLORE_LOCKSTEP_GHOSTS_H
 
+#include "base/bits.h"
 #include "explore/lockstep/roles.h"
 #include "explore/lockstep/summary.h"
 
@@ -23,6 +24,7 @@ typedef struct Ghost {
   NodeId loop;    // if `source` is a variable, the loop since whose start this counts; else NO_ID
   uint32_t share; // the ghost for the thread's share in `source`
   const Element *element; // of a total or a witness
+  bool down;              // the counter only falls
   Term term, first;       // its constant in a state, and its first value
   Term meaning;           // what claims speak of: `term`, or a formula that takes its place
 } Ghost;
@@ -46,6 +48,9 @@ void ghosts_frame(const Ghosts *ghosts, Terms *frame);
 // Adds the products that ghosts stand for.
 void ghosts_products(const Ghosts *ghosts, Products *products);
 
+static inline bool ghosts_counts(const Ghosts *ghosts, const Ghost *ghost) {
+  return bits_has(ghosts->roles[ghost->thread].counts, ghost->source);
+}
 // The value from which the source of a share began.
 Term ghosts_start(const Ghosts *ghosts, const Ghost *share);
 // The element for this value of its counter, or for NULL if it has none.

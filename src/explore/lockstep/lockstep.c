@@ -30,7 +30,7 @@ typedef struct Try {
 
 // Loops that talk to each other often have no simple order to run in, so all orders come early.
 static const Try TRIES[] = {{STYLE_EVEN, 450, true},         {STYLE_INTERLEAVED, 3000, true},
-                            {STYLE_EVEN, 1500, false},       {STYLE_ELEMENTS, 1500, false},
+                            {STYLE_EVEN, 3000, false},       {STYLE_ELEMENTS, 1500, false},
                             {STYLE_PAIRS, 1500, false},      {STYLE_HEEDLESS, 1500, false},
                             {STYLE_INTERLEAVED, 3000, false}};
 
