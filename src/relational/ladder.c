@@ -29,6 +29,7 @@ static const Level LEVELS[] = {
     {"all threads with memos", SCOPE_ALL, DOMAIN_OCTAGON, .by_data = true, .memos = true,
      .share = 35, 64, 64},
     {"pairs", SCOPE_PAIR, DOMAIN_OCTAGON, .by_data = true, .share = 100, 16, 16},
+    {"all threads, round by round", SCOPE_ALL, DOMAIN_OCTAGON, .counts = true, .share = 100, 1, 64},
     {"threads by data", SCOPE_THREAD, DOMAIN_OCTAGON, .wide = true, .by_data = true,
      .descends = true, .share = 10, 32, 16},
     {"threads", SCOPE_THREAD, DOMAIN_POLYHEDRA, .wide = true, .descends = true, .share = 15, 8, 8},
@@ -57,12 +58,21 @@ static bool suits_options(const Level *level, const Settings *settings) {
   return false;
 }
 
+static bool has_short_loop(const Scheme *scheme) {
+  for (NodeId id = 0; id < scheme->facts->nodes.count; id++)
+    if (scheme_is_short_loop(scheme, id))
+      return true;
+  return false;
+}
+
 static bool suits_program(const Ladder *ladder, const Level *level, const Scheme *scheme) {
   const Facts *facts = scheme->facts;
   bool automatic = ladder->settings->control == CONTROL_AUTO;
   if (level->scope == SCOPE_THREAD)
     return !ladder->needs_pairs && (!level->labels || scheme->has_labels || !automatic);
   if (level->memos && !scheme->memos)
+    return false;
+  if (level->counts && (facts->threads.count > FEW_THREADS || !has_short_loop(scheme)))
     return false;
   if (level->scope == SCOPE_PAIR)
     return !automatic || facts->threads.count <= MAX_PAIR_THREADS;

@@ -19,6 +19,7 @@ typedef struct Level {
   bool wide;    // states have every cell, and not just a pack of them
   bool by_data; // states are kept apart by their flags and comparisons
   bool memos;   // with SCOPE_ALL: see memo.h; differences are also split by their sign
+  bool counts;  // with SCOPE_ALL: states know how many rounds of short loops each thread has run
 
   bool descends;           // makes decreasing iterations
   uint32_t share;          // of the work in a round, in percent of the first level's

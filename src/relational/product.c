@@ -24,8 +24,9 @@ typedef struct Product {
   Focus focus;
   Stepper stepper;
   StateTable table;
-  // A place's key: each thread's location, then how far each is ahead in its loop.
-  uint32_t *key;
+  // A place's key: each thread's location, then how far each is ahead in its loop, then, with
+  // Level.counts, how many rounds of short loops each has begun. Counting only keeps states apart.
+  uint32_t *key, key_length;
   uint64_t functions_ahead; // those of the memos that may still be asked for there
 } Product;
 
@@ -72,6 +73,9 @@ static void add_state(Product *product, DomainState *state, bool cyclic, uint64_
   for (ThreadId thread = 0; thread < product->threads; thread++) {
     Location at = product->key[thread];
     mid_round |= product->key[product->threads + thread] != 0;
+    if (product->attempt->level->counts)
+      place.rank +=
+          (uint64_t)product->key[2 * product->threads + thread] * scheme->facts->nodes.count;
     if (!scheme_is_node(scheme, at)) {
       place.rank += at == LOCATION_UNBORN ? 0 : scheme->facts->threads.items[thread].end;
       continue;
@@ -89,7 +93,7 @@ static void add_state(Product *product, DomainState *state, bool cyclic, uint64_
       bits_add(&product->functions_ahead, memo->function);
   }
   product->domain->project(state, is_needed, product);
-  uint32_t id = states_place(&product->table, product->key, 2 * product->threads, place);
+  uint32_t id = states_place(&product->table, product->key, product->key_length, place);
   if (mid_round && product->attempt->level->memos)
     states_add_apart(&product->table, id, state, lineage);
   else
@@ -149,14 +153,28 @@ static void take_turn(const Product *product, uint32_t *key, ThreadId thread) {
     leads[other] = can_go_alone(product, key, other) ? leads[other] - least : 0;
 }
 
+// True if the thread is in a round that its count tells from all others, so that going on to the
+// next is no cycle. The count stops a little past the length of a short loop.
+static bool count_round(const Product *product, uint32_t *key, ThreadId thread, NodeId from) {
+  const FactsNode *node = scheme_node(product->scheme, from);
+  NodeId head = node->loop_end != NO_ID ? from : node->loop;
+  if (!product->attempt->level->counts || head == NO_ID ||
+      !scheme_is_short_loop(product->scheme, head))
+    return false;
+  uint32_t *rounds = &key[2 * product->threads + thread];
+  *rounds += head == from && *rounds <= SCHEME_SHORT_LOOP + 1;
+  return *rounds <= SCHEME_SHORT_LOOP + 1;
+}
+
 static void take_step(Product *product, const uint32_t *key, ThreadId thread, bool alone,
                       uint32_t partition, Arrivals *arrivals) {
   const DomainState *state = product->table.partitions.items[partition].state;
-  size_t size = (size_t)2 * product->threads * sizeof *key;
+  size_t size = product->key_length * sizeof *key;
   uint32_t *next = alloc_copy(key, 1, size);
-  if (alone && at_loop_head(product, key, thread))
+  if (alone && at_loop_head(product, key, thread) && !product->attempt->level->counts)
     take_turn(product, next, thread);
   next[thread] = LOCATION_STALLED;
+  bool counted = count_round(product, next, thread, key[thread]);
   Step step = {key[thread], 0, product->tracked, next, product->threads, true};
   stepper_run(&product->stepper, &step, product->domain->copy(state));
   relational_meet(product->attempt, state, &step, &product->stepper.suspects, arrivals);
@@ -167,7 +185,7 @@ static void take_step(Product *product, const uint32_t *key, ThreadId thread, bo
     if (outcome->spawned != NO_ID)
       product->key[outcome->spawned] =
           product->scheme->facts->threads.items[outcome->spawned].entry;
-    add_state(product, outcome->state, outcome->to <= step.from,
+    add_state(product, outcome->state, outcome->to <= step.from && !counted,
               hash_word(outcome->choices + partition));
   }
   if (alone && may_be_left(product, key, thread)) {
@@ -192,11 +210,10 @@ static void expand(Product *product, uint32_t id) {
 }
 
 static void start(Product *product) {
-  for (ThreadId thread = 0; thread < product->threads; thread++) {
+  memset(product->key, 0, product->key_length * sizeof *product->key);
+  for (ThreadId thread = 0; thread < product->threads; thread++)
     product->key[thread] =
         thread ? LOCATION_UNBORN : product->scheme->facts->threads.items[0].entry;
-    product->key[product->threads + thread] = 0;
-  }
   add_state(product, stepper_initial(&product->stepper, product->tracked), false, 0);
 }
 
@@ -208,7 +225,8 @@ void relational_solve_product(Attempt *attempt) {
   product.tracked = ARENA_NEW(&product.arena, uint64_t, bits_words(scheme->cell_count));
 
   product.awaited = ARENA_NEW(&product.arena, bool, product.threads);
-  product.key = ARENA_NEW(&product.arena, uint32_t, (size_t)2 * product.threads);
+  product.key_length = (attempt->level->counts ? 3 : 2) * product.threads;
+  product.key = ARENA_NEW(&product.arena, uint32_t, product.key_length);
   for (CellId cell = 0; cell < facts->cells.count; cell++)
     if (facts->cells.items[cell].single)
       bits_add(product.tracked, cell);

@@ -256,3 +256,14 @@ void scheme_free(Scheme *scheme) {
   arena_free(&scheme->arena);
   free(scheme);
 }
+
+bool scheme_is_short_loop(const Scheme *scheme, NodeId head) {
+  NodeId end = scheme_node(scheme, head)->loop_end;
+  for (NodeId id = head; end != NO_ID && id < end; id++) {
+    const FactsNode *node = scheme_node(scheme, id);
+    if (node->op == NODE_BRANCH)
+      return node->sub > IR_NE && node->b.kind == IR_CONST && node->b.value > 1 &&
+             node->b.value <= SCHEME_SHORT_LOOP;
+  }
+  return false;
+}

@@ -72,6 +72,10 @@ void scheme_free(Scheme *scheme);
 bool scheme_is_live(const Scheme *scheme, NodeId node, uint32_t cell);
 // The quantity that an operand seems to be a copy of; NO_ID for a constant.
 uint32_t scheme_origin(const Scheme *scheme, IrOperand operand);
+// Whether the node heads a loop whose first test compares with a constant up to this size. Such
+// loops are mostly unrolled already, but not if their counter is in memory.
+enum { SCHEME_SHORT_LOOP = 32 };
+bool scheme_is_short_loop(const Scheme *scheme, NodeId head);
 // Parts of scheme_new.
 void scheme_find_live(Scheme *scheme);
 void scheme_cut(Scheme *scheme, const SchemeRequest *request);
