@@ -30,7 +30,8 @@ def check(build, source):
     if any(p["kind"] == "fault" for p in report["properties"]):
         return "unfit"
     binary = source.with_suffix("")
-    subprocess.run(["clang-19", "-w", "-pthread", f"-fsanitize={UNDEFINED}", "-fsanitize-trap=all",
+    subprocess.run(["clang-19", "-w", "-Wno-int-conversion", "-pthread",
+                    f"-fsanitize={UNDEFINED}", "-fsanitize-trap=all",
                     "-idirafter", ROOT / "src" / "frontend" / "headers",
                     "-include", HERE / "harness.h", source, "-o", binary], check=True)
     failed = set(map(int, subprocess.run([binary], capture_output=True).stdout.split()))

@@ -32,7 +32,7 @@ static void change_digit(Text *text, size_t from, Random *random) {
     char *line = end + 1;
     // A null pointer would turn into a number.
     if (!*line || !(is_movable(line) || opens_block(line)) || line_has(line, "pthread_") ||
-        line_has(line, "spawn") || line_has(line, "probe("))
+        line_has(line, "spawn") || line_has(line, "return") || line_has(line, "probe("))
       continue;
     for (char *at = line; *at != '\n'; at++)
       if (*at >= '0' && *at <= '3' && strchr(" ([", at[-1]) && strchr(" )];,", at[1]) &&
