@@ -24,6 +24,33 @@ static bool prove_safety(const Job *job, const Facts *facts, const ModularValues
   return races && deadlocks;
 }
 
+// Unrolling a loop that allocates makes an object for each round, and a pointer to too many objects
+// loses their fields.
+static bool is_crowded_by_unrolling(const Facts *facts) {
+  enum { MANY_COPIES = 48, LARGE_GRAPH = 30000 };
+  uint32_t *copies = ALLOC(uint32_t, (size_t)facts->program->objects.count + 1), most = 0;
+  VEC_EACH (object, facts->objects)
+    if (object->kind == OBJECT_DATA && object->crowded) {
+      copies[object->source]++;
+      most = MAX(most, copies[object->source]);
+    }
+  free(copies);
+  return most >= MANY_COPIES && facts->nodes.count <= LARGE_GRAPH;
+}
+
+// Other graphs of the same program prove just as much about it.
+static bool prove_with_less_unrolling(const Job *job, const Facts *facts) {
+  enum { FEW_ROUNDS = 2 };
+  if (job->settings->unroll <= FEW_ROUNDS || !is_crowded_by_unrolling(facts))
+    return false;
+  Settings settings = *job->settings;
+  settings.unroll = FEW_ROUNDS;
+  Facts *coarse = facts_build(&(Job){job->program, &settings, job->budget, job->results});
+  bool proved = coarse && prove_safety(job, coarse, NULL, false);
+  facts_free(coarse);
+  return proved;
+}
+
 static void note_fixpoint(const Job *job, clock_t start, const char *outcome) {
   results_label(job->results, COUNTER_RACE_FIXPOINT, outcome);
   results_count(job->results, COUNTER_RACE_FIXPOINT_MILLISECONDS,
@@ -34,7 +61,7 @@ static void prove_races_and_deadlocks(const Job *job, const Facts *facts, const 
                                       clock_t start) {
   if (!wants_races(job) && !results_check_open(job->results, CHECK_DEADLOCK))
     return;
-  if (prove_safety(job, facts, NULL, false)) {
+  if (prove_safety(job, facts, NULL, false) || prove_with_less_unrolling(job, facts)) {
     note_fixpoint(job, start, "not needed");
     return;
   }
