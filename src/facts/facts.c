@@ -134,20 +134,13 @@ static void announce_assumptions(const Builder *b) {
   }
 }
 
-// The state of a lock is not in its bytes, so changing those does not cover what such code may do.
-static void announce_locks_given_away(const Builder *b) {
-  const Facts *facts = b->facts;
-  bool *has_lock = ALLOC(bool, facts->objects.count), given = false;
-  VEC_EACH (node, facts->nodes)
-    for (uint32_t i = 0; graph_names_lock(node) && i < node->access->place_count; i++)
-      has_lock[node->access->places[i].object] = true;
-  VEC_EACH (node, facts->nodes)
-    for (uint32_t i = 0; node->op == RAW_EXTERN && i < node->access->place_count; i++)
-      given |= has_lock[node->access->places[i].object];
-  if (given)
-    results_assume(b->job->results,
-                   "code that has no body can reach a lock, but neither takes nor releases it");
-  free(has_lock);
+static void give_locks_away(const Builder *b) {
+  if (!lower_outside_locks(b->facts))
+    return;
+  results_assume(b->job->results,
+                 "code that has no body can reach a lock: it may take or release it");
+  graph_arrange(b->facts);
+  graph_find_dominators(b->facts);
 }
 
 void graph_finish(Facts *facts) {
@@ -185,7 +178,7 @@ Facts *facts_build(const Job *job) {
     discard(&b);
   if (b.facts) {
     announce_assumptions(&b);
-    announce_locks_given_away(&b);
+    give_locks_away(&b);
     budget_count(job->budget, (uint64_t)b.facts->nodes.count * LOWERING_NANOSECONDS);
     lower(b.facts, b.points_to, job->settings->invariants);
     results_count(job->results, COUNTER_GRAPH_THREADS, b.facts->threads.count);
