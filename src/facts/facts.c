@@ -7,6 +7,7 @@
 #include "facts/cells.h"
 #include "facts/fold.h"
 #include "facts/graph.h"
+#include "facts/holders.h"
 #include "facts/lower.h"
 #include "facts/settled.h"
 
@@ -178,6 +179,7 @@ Facts *facts_build(const Job *job) {
     discard(&b);
   if (b.facts) {
     announce_assumptions(&b);
+    b.facts->forges_addresses = b.points_to->exposed != NO_ID;
     give_locks_away(&b);
     budget_count(job->budget, (uint64_t)b.facts->nodes.count * LOWERING_NANOSECONDS);
     lower(b.facts, b.points_to, job->settings->invariants);

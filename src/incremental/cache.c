@@ -257,8 +257,7 @@ static bool is_doubted(const Visit *v, Check check) {
   const RecordedGoal *last = record_goal(&v->earlier, &v->code, check, 0);
   if (!last || check == CHECK_FAULT || (check == CHECK_RACE && was_violated(v, check)))
     return false;
-  return !last->proved || (last->prover != ENGINE_MODULAR && last->prover != ENGINE_EXPLORE &&
-                           last->prover != v->job->settings->engine);
+  return !last->proved || (last->prover != ENGINE_MODULAR && last->prover != ENGINE_EXPLORE);
 }
 
 // By assertion, whether the last run left the one in its place unknown.

@@ -7,8 +7,8 @@
 #include "explore/explore.h"
 #include "incremental/island_entry.h"
 #include "incremental/observers.h"
+#include "modular/assertions.h"
 #include "modular/modular.h"
-#include "relational/relational.h"
 #include "verify/goals.h"
 
 enum {
@@ -49,7 +49,7 @@ bool island_prover_applies(const Settings *settings) {
   Engine engine = settings->engine;
   return settings->slice && !settings->invariants &&
          (engine == ENGINE_AUTO || engine == ENGINE_MODULAR ||
-          (engine == ENGINE_RELATIONAL && settings->memory == MEMORY_SC) ||
+
           (engine == ENGINE_EXPLORE && settings->domain == DOMAIN_AUTO));
 }
 
@@ -159,16 +159,27 @@ static bool open_goals(const Session *s, const IslandEntry *entry, Results *resu
   return results_any_open(results);
 }
 
-static void run_modular(Session *s, IslandEntry *entry, const Job *job) {
+typedef struct Analysing {
+  const Session *session;
+  IslandEntry *entry;
+} Analysing;
+
+static void prove_assertions(void *context, const Job *job, const Facts *facts,
+                             const Domain *domain) {
+  const Session *s = ((Analysing *)context)->session;
+  IslandEntry *entry = ((Analysing *)context)->entry;
+  // Such an address may be that of another island's object, so not even the extra assertion holds.
+  for (uint32_t i = 0; facts->forges_addresses && i < job->program->assertions.count; i++)
+    results_goal(job->results, CHECK_ASSERT, i)->open = false;
   if (!is_large(s, entry)) {
-    modular_run(job);
+    modular_prove_assertions(job, facts, domain, NULL);
     return;
   }
   GraphProver graphs = s->prover->graphs;
   ProverLog *own = graphs.log = alloc_zeroed(1, sizeof *own + job->program->assertions.count);
   graphs.only_parts = true;
   graphs.doubted = NULL;
-  modular_run_with(job, &(ModularDelegate){&graphs, .prove_assertions = prover_prove_assertions});
+  prover_prove_assertions(&graphs, job, facts, domain);
   for (uint32_t i = 0; i < job->program->assertions.count; i++)
     *island_is_fresh(entry, CHECK_ASSERT, i) &= own->sources[i] != PROOF_REUSED;
   s->prover->graphs.log->ranges += own->ranges;
@@ -191,10 +202,9 @@ static void analyse(Session *s, IslandEntry *entry, Results *results) {
   results->listener = prover_pass_counters;
   results->listener_context = s->job->results;
   island_begin(entry, results);
-  if (settings.engine == ENGINE_RELATIONAL)
-    relational_run(&job);
-  else if (settings.engine != ENGINE_EXPLORE)
-    run_modular(s, entry, &job);
+  if (settings.engine != ENGINE_EXPLORE)
+    modular_run_with(
+        &job, &(ModularDelegate){&(Analysing){s, entry}, .prove_assertions = prove_assertions});
   island_take_suspects(entry, results);
   if (may_search(s) && !budget_spent(job.budget))
     run_search(s, &job);

@@ -13,7 +13,8 @@
 // can step, then one waits in an atomic section, or the first thread waits, or it has ended and
 // another waits; each of these is a deadlock on the island of that wait.
 //
-// So what is proved of all islands holds of the whole, provided that none reaches unsupported code.
+// So what is proved of all islands holds of the whole, provided that none reaches unsupported code
+// or makes an address from a number.
 // The converse fails, as a step may never be reached in the whole.
 #ifndef HEDDLE_INCREMENTAL_ISLANDS_H
 #define HEDDLE_INCREMENTAL_ISLANDS_H

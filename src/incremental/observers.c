@@ -135,7 +135,8 @@ static void find_ranges(Text *out, const IrProgram *others, uint32_t count, cons
   Facts *facts = domain ? facts_build(&job) : NULL;
   Ranges ranges = facts ? cells_of_probe(facts, count) : (Ranges){0};
   // What the graphs assume would have to be shown by each run that uses the ranges.
-  if (facts && ranges.cells.count == count && !results.assumptions.count)
+  if (facts && ranges.cells.count == count && !results.assumptions.count &&
+      !facts->forges_addresses)
     modular_prove_assertions(&job, facts, domain, &(AnalysisListener){&ranges, learn});
   bool useful = results_goal(&results, CHECK_ASSERT, others->assertions.count - 2)->proved;
   for (uint32_t i = 0; useful && i < count; i++) {

@@ -231,6 +231,13 @@ void *add{i}(void *unused) {{
                              status=3)
         self.assertEqual({verdict for _, verdict in verdicts(report)}, {"unknown"})
 
+    def test_an_address_made_from_a_number_may_be_on_another_island(self):
+        source = program("int x, own, low; long any(void) __asm__(\"__VERIFIER_nondet_long\");\n"
+                         "void *show(void *u) { low = (long)&x % 8; assert(!x); return 0; }\n"
+                         "void *guess(void *u) { *(any() ? &own : (int *)any()) = 1; return 0; }\n",
+                         ["show", "guess"])
+        self.cached(source, *MODULAR, status=3)
+
     def test_a_deadlock_that_takes_two_islands(self):
         code = ("int x; pthread_mutex_t m;\nvoid *set(void *u) { x = 1; return 0; }\n"
                 "void *stuck(void *u) { pthread_mutex_lock(&m); return 0; }\n")
