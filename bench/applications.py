@@ -13,12 +13,13 @@ if it takes long, so measure it with `--engine modular`.
 import argparse
 import concurrent.futures
 import dataclasses
-import json
 import pathlib
-import subprocess
 import sys
 
-ROOT = pathlib.Path(__file__).resolve().parent.parent
+from runs import ROOT, run_heddle
+from tables import megabytes, print_cells, print_heading
+from tasks import Task
+
 COLUMNS = ("Program", "Lines", "Verdict", "Race-free", "Racy", "Unknown", "Confirmed findings",
            "Unconfirmed findings", "Fixpoint (s)", "Total (s)", "Peak (MB)")
 QUICK_SECONDS = 5
@@ -51,15 +52,12 @@ def count_objects(stats: dict[str, int], verdict: str) -> tuple[int, int, int] |
 
 def measure(heddle: str, path: pathlib.Path, options: list[str]) -> Row:
     name = path.parent.name if path.name == "main.c" and path.parent.name else path.stem
-    command = [heddle, "--check", "race", "--keep-going", "--format", "json", "--stats", str(path),
-               *options]
-    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    run = run_heddle(heddle, Task(name, path),
+                     ["--check", "race", "--keep-going", "--stats", *options])
     lines = path.read_bytes().count(b"\n") if path.is_file() else 0
-    if result.returncode not in (0, 1, 3):
-        print(f"{path}: heddle ended with status {result.returncode}\n{result.stderr}",
-              file=sys.stderr)
+    if not (report := run.report):
+        print(f"{path}: heddle ended with status {run.status}\n{run.errors}", file=sys.stderr)
         return Row(name, lines, "error")
-    report = json.loads(result.stdout)
     stats, verdict = report["stats"], report["verdict"]
     findings = [entry["verdict"] for entry in report["properties"] if entry.get("parties")]
     return Row(name, lines, verdict, count_objects(stats, verdict), findings.count("violated"),
@@ -68,16 +66,12 @@ def measure(heddle: str, path: pathlib.Path, options: list[str]) -> Row:
                stats["peak_memory_bytes"])
 
 
-def print_cells(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def print_row(row: Row) -> None:
     fixpoint = f"{row.fixpoint_seconds:.2f}" if row.is_complete() else row.fixpoint
     if row.fixpoint == "not needed":
         fixpoint += " (not needed)"
     print_cells(row.name, row.lines, row.verdict, *(row.objects or "---"), row.confirmed,
-                row.unconfirmed, fixpoint, f"{row.seconds:.1f}", f"{row.peak / 1e6:.0f}")
+                row.unconfirmed, fixpoint, f"{row.seconds:.1f}", megabytes(row.peak))
 
 
 def print_totals(rows: list[Row]) -> None:
@@ -86,7 +80,7 @@ def print_totals(rows: list[Row]) -> None:
     print_cells("total", sum(row.lines for row in rows), "", *objects,
                 sum(row.confirmed for row in rows), sum(row.unconfirmed for row in rows),
                 f"{sum(times):.2f}", f"{sum(row.seconds for row in rows):.1f}",
-                f"{max(row.peak for row in rows) / 1e6:.0f}")
+                megabytes(max(row.peak for row in rows)))
     print(f"\nThe fixpoint was reached or not needed for {len(times)} of {len(rows)} programs, and "
           f"for {sum(time <= QUICK_SECONDS for time in times)} within {QUICK_SECONDS} s.")
 
@@ -101,8 +95,7 @@ def main() -> None:
     args, options = parser.parse_args(sys.argv[1:split]), sys.argv[split + 1:]
     if args.parallel < 1:
         parser.error("--parallel needs a positive number")
-    print_cells(*COLUMNS)
-    print("|---|---:|---|" + "---:|" * (len(COLUMNS) - 3))
+    print_heading(*COLUMNS)
     rows = []
     with concurrent.futures.ThreadPoolExecutor(args.parallel) as pool:
         for row in pool.map(lambda path: measure(args.heddle, path, options), args.files):

@@ -20,12 +20,12 @@ from typing import NoReturn
 
 import standings
 import tools
+from runs import ROOT
 from standings import Run, Standings
-from tasks import BadList, Task, read_inputs
+from tasks import BadList, Task, read_inputs, sample
 from timing import run_timed
 from tools import Tool
 
-ROOT = pathlib.Path(__file__).resolve().parent.parent
 BRIEF_SECONDS = 1  # longer runs are not repeated
 OUTCOMES = ("right", "wrong", "unknown", "timeout", "error")  # the first that a mode has counts
 
@@ -91,7 +91,7 @@ def compete(inputs: list[pathlib.Path], args: argparse.Namespace) -> Standings:
         give_up("there is no task to run")
     entrants = find_entrants(args)
     result = Standings(", ".join(path.stem for path in inputs), args.timeout, args.clock, {})
-    for task in tasks[::args.every]:
+    for task in sample(tasks, args.sample):
         runs = result.runs[task.name] = measure(entrants, task, args)
         print(*[f"{run.tool} {run.outcome} {run.seconds:.3f}" for run in runs], task.name,
               sep="\t", file=sys.stderr, flush=True)
@@ -112,7 +112,7 @@ def parse_arguments() -> argparse.Namespace:
     add("inputs", type=pathlib.Path, nargs="+", help="programs, lists (.tsv, .txt) or saved runs")
     add("--root", type=pathlib.Path, help="where the lists' files are (default: beside each list)")
     add("--match", default="", help="only the tasks whose file or options contain this")
-    add("--every", type=int, default=1, metavar="N", help="only every Nth task")
+    add("--sample", type=int, metavar="N", help="only a fixed choice of N tasks")
     add("--timeout", type=float, default=10, help="seconds for each run (default 10)")
     add("--repeat", type=int, default=3, help="runs under a second: the least of so many (3)")
     add("--clock", choices=("wall", "processor"), default="wall",
@@ -123,8 +123,9 @@ def parse_arguments() -> argparse.Namespace:
     add("--heddle", default=str(ROOT / "build" / "heddle"))
     add("--clang", default="clang-19")
     args = parser.parse_args()
-    if not (args.every >= 1 and args.repeat >= 1 and 0 < args.timeout < 1e6):
-        parser.error("--every, --repeat and --timeout must be positive, and --timeout below 1e6")
+    if not ((args.sample is None or args.sample > 0) and args.repeat > 0
+            and 0 < args.timeout < 1e6):
+        parser.error("--sample, --repeat and --timeout must be positive, and --timeout below 1e6")
     for path in (args.save, args.plot):
         if path and (path.is_dir() or not os.access(path.parent, os.W_OK)):
             parser.error(f"cannot write {path}")

@@ -9,13 +9,12 @@ same for all levels.
 """
 import argparse
 import dataclasses
-import json
 import pathlib
-import subprocess
-import sys
+
+from runs import ROOT
+from tables import megabytes, print_cells, print_heading, report_on
 
 LEVELS = ("joined", "split", "feasible")
-ROOT = pathlib.Path(__file__).resolve().parent.parent
 
 
 @dataclasses.dataclass
@@ -34,14 +33,10 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
 
 
 def measure(args: argparse.Namespace, path: pathlib.Path, options: list[str]) -> Run:
-    command = [args.heddle, "--engine", "modular", "--check", "assert", "--format", "json",
-               "--stats", "--memory", args.memory, *options, str(path)]
+    options = ["--engine", "modular", "--check", "assert", "--memory", args.memory, *options]
     runs = []
     for _ in range(max(1, args.repeat)):
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
-        if result.returncode not in (0, 3):
-            sys.exit(f"{path}: heddle ended with status {result.returncode}\n{result.stderr}")
-        report = json.loads(result.stdout)
+        report = report_on(args.heddle, path, options)
         verdicts = [entry["verdict"] for entry in report["properties"]]
         stats = report["stats"]
         runs.append(Run(verdicts.count("proved"), len(verdicts),
@@ -58,8 +53,7 @@ def print_row(name: str, files: list[list[Run]]) -> None:
         cells.append(str(sum(runs[level].proved for runs in files)))
         cells.append(f"{sum(runs[level].analysis for runs in files) * 1000:.1f}")
     cells.append(f"{sum(runs[0].frontend for runs in files) * 1000:.0f}")
-    cells.append(f"{max(run.peak for runs in files for run in runs) / 2**20:.0f}")
-    print("| " + " | ".join(cells) + " |", flush=True)
+    print_cells(*cells, megabytes(max(run.peak for runs in files for run in runs)))
 
 
 def main() -> None:
@@ -70,8 +64,7 @@ def main() -> None:
     add_common_options(parser)
     args = parser.parse_args()
     columns = [f"{level}: {what}" for level in LEVELS for what in ("proved", "ms")]
-    print("| " + " | ".join(["File", "Assertions", *columns, "Front end (ms)", "Peak (MB)"]) + " |")
-    print("|---|" + "---:|" * (len(columns) + 3))
+    print_heading("File", "Assertions", *columns, "Front end (ms)", "Peak (MB)")
     files = []
     for path in args.files:
         files.append([measure(args, path, ["--interference", level]) for level in LEVELS])

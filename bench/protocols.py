@@ -8,37 +8,23 @@ Times are processor seconds of the whole command, compiling included. The paper'
 Figure 9 of Monat and Miné, on their machine and with partitions placed by hand.
 """
 import argparse
-import json
-import pathlib
-import resource
-import subprocess
-import sys
 
-ROOT = pathlib.Path(__file__).resolve().parent.parent
+from runs import ROOT
+from tables import megabytes, print_cells, print_heading, report_on
+
 SIZES = {"bakery": [2, 3, 4, 5, 6, 7, 9], "token_ring": [3, 10, 50, 100, 200, 300]}
 PAPER = {("bakery", 3): "6.5 s", ("bakery", 4): "49 s", ("bakery", 5): "5 min 10 s",
          ("bakery", 6): "151 min", ("bakery", 7): "12 h", ("token_ring", 300): "minutes"}
 
 
-def processor_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def print_row(heddle: str, protocol: str, threads: int) -> None:
     source = ROOT / "tests" / "programs" / "relational" / f"{protocol}.c"
-    start = processor_seconds()
-    command = [heddle, "--engine", "relational", "--check", "assert", "--format", "json", "--stats",
-               str(source), "--", f"-DN={threads}"]
-    result = subprocess.run(command, capture_output=True, text=True, check=False)
-    seconds = processor_seconds() - start
-    if result.returncode not in (0, 3):
-        sys.exit(f"{source}: heddle ended with status {result.returncode}\n{result.stderr}")
-    report = json.loads(result.stdout)
+    report = report_on(heddle, source,
+                       ["--engine", "relational", "--check", "assert", "--", f"-DN={threads}"])
     stats = report["stats"]
-    print(f"| {protocol} | {threads} | {report['verdict']} | {stats.get('relational_level', '')} "
-          f"| {seconds:.2f} | {stats['peak_memory_bytes'] / 2**20:.0f} "
-          f"| {PAPER.get((protocol, threads), '')} |", flush=True)
+    print_cells(protocol, report["verdict"], stats.get("relational_level", ""), threads,
+                f"{stats['processor_seconds']:.2f}", megabytes(stats["peak_memory_bytes"]),
+                PAPER.get((protocol, threads), ""))
 
 
 def main() -> None:
@@ -48,8 +34,8 @@ def main() -> None:
     parser.add_argument("threads", type=int, nargs="*")
     parser.add_argument("--heddle", default=str(ROOT / "build" / "heddle"))
     args = parser.parse_args()
-    print("| Protocol | Threads | Verdict | Level | Seconds | Peak (MB) | Paper |")
-    print("|---|---:|---|---|---:|---:|---:|")
+    print_heading("Protocol", "Verdict", "Level", "Threads", "Seconds", "Peak (MB)", "Paper",
+                  texts=3)
     for protocol in [args.protocol] if args.protocol else SIZES:
         for threads in args.threads or SIZES[protocol]:
             print_row(args.heddle, protocol, threads)

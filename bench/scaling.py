@@ -14,6 +14,7 @@ import tempfile
 
 from drivers import SHAPES
 from levels import Run, add_common_options, measure
+from tables import megabytes, print_cells, print_heading
 
 GROWTH = 10
 
@@ -41,18 +42,18 @@ def main() -> None:
     if args.print:
         print(shapes[args.shape or "driver"][1](args.sizes[0]), end="")
         return
-    print("| Shape | Grows in | Size | Proved | Analysis (ms) | Ratio | Peak (MB) | Ratio |")
-    print("|---|---|" + "---:|" * 6)
+    print_heading("Shape", "Grows in", "Size", "Proved", "Analysis (ms)", "Ratio", "Peak (MB)",
+                  "Ratio", texts=2)
     for name in [args.shape] if args.shape else shapes:
         counted, shape = shapes[name]
         for size in args.sizes:
             small, large = (measure_source(args, shape(n)) for n in (size, GROWTH * size))
-            print(f"| `{name}` | {counted} | {size} to {GROWTH * size} "
-                  f"| {small.proved + large.proved}/{small.assertions + large.assertions} "
-                  f"| {small.analysis * 1000:.1f} to {large.analysis * 1000:.0f} "
-                  f"| {large.analysis / small.analysis:.1f} "
-                  f"| {small.peak / 2**20:.0f} to {large.peak / 2**20:.0f} "
-                  f"| {large.peak / small.peak:.1f} |", flush=True)
+            print_cells(f"`{name}`", counted, f"{size} to {GROWTH * size}",
+                        f"{small.proved + large.proved}/{small.assertions + large.assertions}",
+                        f"{small.analysis * 1000:.1f} to {large.analysis * 1000:.0f}",
+                        f"{large.analysis / small.analysis:.1f}",
+                        f"{megabytes(small.peak)} to {megabytes(large.peak)}",
+                        f"{large.peak / small.peak:.1f}")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ relative to the root folder. In the options, `{root}` stands for that folder and
 list's own.
 """
 import dataclasses
+import hashlib
 import pathlib
 import shlex
 
@@ -75,3 +76,10 @@ def read_inputs(paths: list[pathlib.Path], root: pathlib.Path | None) -> list[Ta
         else:
             raise BadList(f"{path}: there is no such file")
     return tasks
+
+
+def sample(tasks: list[Task], count: int | None) -> list[Task]:
+    """A choice of so many tasks that is the same in every run; all of them for None."""
+    if count is None:
+        return tasks
+    return sorted(tasks, key=lambda task: hashlib.sha256(task.name.encode()).digest())[:count]

@@ -80,7 +80,9 @@ def nidhugg_modes(task: Task, seconds: float) -> Modes:
 
 
 def nidhugg_verdict(status: int, output: str) -> str:
-    return last_verdict(output, "No errors were detected", r"Error detected|Error: (Assertion|Deadlock)")
+    if "not supported" in output:  # which it reports like an error in the program
+        return "unknown"
+    return last_verdict(output, "No errors were detected", "Error detected")
 
 
 def genmc_modes(task: Task, seconds: float) -> Modes:
