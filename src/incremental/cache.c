@@ -317,7 +317,7 @@ static void prove_by_islands(Visit *v, const GraphProver *graphs, const VerifyPo
     Strategy strategy = {.name = "islands",
                          .engine = ENGINE_MODULAR,
                          .checks = CHECK_BIT(CHECK_COUNT) - 1,
-                         .opening = ISLANDS_TURN_SECONDS,
+                         .openings = {ISLANDS_TURN_SECONDS},
                          .slice = ISLANDS_TURN_SECONDS,
                          .silent = true,
                          .delegate = &(ModularDelegate){&prover, .run = island_prover_run}};

@@ -270,7 +270,7 @@ static void dismiss_the_needless(Schedule *schedule) {
       continue;
     else if (enough)
       dismiss(schedule, worker, "stopped early, since a violation was found");
-    else if (haste && used > strategy_grace_end(&worker->strategy, schedule->job->settings,
+    else if (haste && used > strategy_grace_end(&worker->strategy, schedule->job,
                                                 schedule->violated, schedule->grace_start))
       dismiss(schedule, worker, haste);
   }
@@ -451,7 +451,7 @@ void schedule_run(const Job *job, const Plan *plan, const VerifyPolicy *policy) 
   if (!schedule.paced)
     budget_upset(job->budget, "several cores were used");
   VEC_EACH (strategy, *plan) {
-    VEC_PUSH(schedule.workers, (Worker){.strategy = *strategy, .round = strategy->opening <= 0});
+    VEC_PUSH(schedule.workers, (Worker){.strategy = *strategy});
     schedule.has_twin |= strategy->under_sc;
   }
   VEC_EACH (finding, job->results->findings) // such as those that a cache has replayed

@@ -7,6 +7,8 @@
 #include "relational/relational.h"
 #include "unbounded/unbounded.h"
 
+#include <string.h>
+
 #define ALL_CHECKS (CHECK_BIT(CHECK_COUNT) - 1)
 #define PROVABLE (ALL_CHECKS & ~CHECK_BIT(CHECK_FAULT))
 
@@ -15,17 +17,19 @@ enum { MOST_GROWTH = 3 };
 // The modular engine's turns are this many times as long until it has listed the possible races.
 // For a large program that list is most of the report, and there is none of it before the end.
 static const double SUSPECTS_FAVOUR = 4;
-// The time for further races, deadlocks and faults once something is violated, and for faults
-// once all else is settled. An engine that the user named, and the modular engine, which lists the
-// suspects, get the long grace. A run that was slow so far gets that share of its time on top.
+// The time for further races and deadlocks once something is violated; for faults once all else is
+// proved; and for faults once all else is settled and something is violated. An engine that the
+// user named, and the modular engine, which lists the suspects, get the long grace. A run that was
+// slow so far gets that share of its time on top.
 static const double VIOLATION_GRACE_SECONDS = 0.05, FAULT_GRACE_SECONDS = 0.2;
+static const double LAST_GRACE_SECONDS = 0.005;
 static const double LONG_GRACE_SECONDS = 2, GRACE_SHARE = 0.25;
 
 static const Strategy MODULAR = {.name = "modular",
                                  .engine = ENGINE_MODULAR,
                                  .run = modular_run,
                                  .checks = PROVABLE,
-                                 .opening = 0.05,
+                                 .openings = {0.005, 0.015, 0.03},
                                  .slice = 0.3,
                                  .any_model = true,
                                  .invariants = true};
@@ -35,7 +39,7 @@ static const Strategy EXPLORE = {.name = "search",
                                  .engine = ENGINE_EXPLORE,
                                  .run = explore_run,
                                  .checks = ALL_CHECKS,
-                                 .opening = 0.05,
+                                 .openings = {0.008, 0.017, 0.035},
                                  .slice = 0.3,
                                  .any_model = true,
                                  .finds_bugs = true,
@@ -45,7 +49,7 @@ static const Strategy RELATIONAL = {.name = "relational",
                                     .engine = ENGINE_RELATIONAL,
                                     .run = relational_run,
                                     .checks = PROVABLE,
-                                    .opening = 0.03,
+                                    .openings = {0, 0.012, 0.02},
                                     .slice = 0.15};
 
 static const Strategy LOCKSTEP = {.name = "lockstep",
@@ -59,13 +63,13 @@ static const Strategy UNBOUNDED = {.name = "unbounded",
                                    .engine = ENGINE_UNBOUNDED,
                                    .run = unbounded_run,
                                    .checks = PROVABLE,
-                                   .opening = 0.04,
+                                   .openings = {0, 0, 0.04},
                                    .slice = 0.15,
                                    .finds_bugs = true};
 
 static void add_under_sc(Plan *plan, Strategy strategy, unsigned checks) {
   strategy.under_sc = true;
-  strategy.opening = 0;
+  memset(strategy.openings, 0, sizeof strategy.openings);
   strategy.invariants = false;
   strategy.checks &= checks;
   VEC_PUSH(*plan, strategy);
@@ -126,17 +130,21 @@ static bool lists_suspects(const Strategy *strategy) {
 }
 
 double strategy_turn(const Strategy *strategy, uint32_t round, const Results *results) {
-  if (!round)
-    return strategy->opening;
+  if (round < STRATEGY_OPENINGS)
+    return strategy->openings[round];
   bool owes_suspects = lists_suspects(strategy) && results_check_open(results, CHECK_RACE) &&
                        !results->counts[COUNTER_SUSPECT_OBJECTS];
-  return strategy->slice * MIN(round, MOST_GROWTH) * (owes_suspects ? SUSPECTS_FAVOUR : 1);
+  uint32_t growth = MIN(round - STRATEGY_OPENINGS + 1, MOST_GROWTH);
+  return strategy->slice * growth * (owes_suspects ? SUSPECTS_FAVOUR : 1);
 }
 
-double strategy_grace_end(const Strategy *strategy, const Settings *settings, bool violated,
-                          double start) {
-  double grace = violated ? VIOLATION_GRACE_SECONDS : FAULT_GRACE_SECONDS;
-  if (settings->engine != ENGINE_AUTO || lists_suspects(strategy))
+double strategy_grace_end(const Strategy *strategy, const Job *job, bool violated, double start) {
+  bool only_faults = !results_check_open(job->results, CHECK_RACE) &&
+                     !results_check_open(job->results, CHECK_DEADLOCK);
+  double grace = !violated     ? FAULT_GRACE_SECONDS
+                 : only_faults ? LAST_GRACE_SECONDS
+                               : VIOLATION_GRACE_SECONDS;
+  if (job->settings->engine != ENGINE_AUTO || lists_suspects(strategy))
     grace = LONG_GRACE_SECONDS;
   return start * (1 + GRACE_SHARE) + grace;
 }
