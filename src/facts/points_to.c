@@ -158,7 +158,7 @@ static void add_use(PointsTo *p, IrOperand address, Use use) {
 }
 
 uint32_t points_to_access_size(const FactsNode *node) {
-  if (node->op >= NODE_LOAD && node->op <= NODE_CAS)
+  if (facts_is_scalar(node))
     return node->width / 8U;
   if (graph_names_lock(node) || node->op == NODE_JOIN)
     return 1;

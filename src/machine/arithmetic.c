@@ -80,11 +80,6 @@ bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result) {
   return true;
 }
 
-static bool fault(Machine *m, Thread *thread, const char *text, uint64_t pointer) {
-  machine_stop(m, thread, STOP_FAULT, text, pointer);
-  return false;
-}
-
 static const char OUT_OF_BOUNDS[] = "array index out of bounds";
 
 // The condition that a symbolic index takes `base` out of its array or its object; 0 if unknown.
@@ -114,7 +109,7 @@ static bool index_symbolic(Machine *m, Thread *thread, Word base, Word *index, W
   if (bad && !test(m, thread, bad, index->depends, &outside))
     return false;
   if (outside)
-    return fault(m, thread, OUT_OF_BOUNDS, base.term ? 0 : base.bits);
+    return machine_fault(m, thread, OUT_OF_BOUNDS, base.term ? 0 : base.bits);
   if (bad && !base.term && m->config.constraints && !word_is_pending(m, *index)) {
     Word unknown = *index;
     index->term = 0;
@@ -134,7 +129,7 @@ bool arithmetic_index(Machine *m, Thread *thread, Word *result) {
   if (base.term || index.term)
     return true;
   if (op->inst->id && index.bits >= op->inst->id)
-    return fault(m, thread, OUT_OF_BOUNDS, base.bits);
+    return machine_fault(m, thread, OUT_OF_BOUNDS, base.bits);
   uint64_t stride = machine_operand(m, thread, op->c)->bits;
   result->bits = (base.bits + index.bits * stride) & ir_mask(op->width);
   if (space_is_outside(m->config.space, base.bits) &&
@@ -147,5 +142,5 @@ bool arithmetic_index(Machine *m, Thread *thread, Word *result) {
   if (!from || (Address)result->bits - from->slot.start <= from->slot.size)
     return true;
   const Instance *to = machine_instance(m, result->bits);
-  return !to || to == from || fault(m, thread, OUT_OF_BOUNDS, base.bits);
+  return !to || to == from || machine_fault(m, thread, OUT_OF_BOUNDS, base.bits);
 }

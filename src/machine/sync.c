@@ -49,8 +49,7 @@ static bool await_may_end(Machine *m, const Thread *thread) {
   Instance *instance = machine_instance(m, thread->next.address);
   Address address = (Address)thread->next.address;
   uint64_t value;
-  if (!instance || !instance_is_live(instance) || bound->term ||
-      (uint64_t)(address - instance->slot.start) + thread->next.size > instance->slot.size ||
+  if (bound->term || !instance_holds(instance, address, thread->next.size) ||
       !memory_peek(instance, m, address, thread->next.size, &value))
     return true;
   return ir_eval_compare((IrPredicate)op->sub, op->width, value, bound->bits);
@@ -69,11 +68,6 @@ Readiness machine_readiness(Machine *m, const Thread *thread) {
     return thread->notified || m->ops[thread->pc].flags & IR_TRY ? READY_YES : READY_SPURIOUSLY;
   default: return READY_YES;
   }
-}
-
-static bool fault(Machine *m, Thread *thread, const char *text, uint64_t address) {
-  machine_stop(m, thread, STOP_FAULT, text, address);
-  return false;
 }
 
 // The first of the parent's children whose id is free, and not still known to the program.
@@ -131,10 +125,10 @@ static void retire(Machine *m, Thread *thread) {
 static bool join_or_detach(Machine *m, Thread *thread, const Op *op) {
   Thread *target = machine_thread_of(m, thread->next.address);
   if (!target || target->detached)
-    return fault(m, thread,
-                 op->code == IR_JOIN ? "join of a thread that cannot be joined"
-                                     : "detach of a thread that cannot be joined",
-                 0);
+    return machine_fault(m, thread,
+                         op->code == IR_JOIN ? "join of a thread that cannot be joined"
+                                             : "detach of a thread that cannot be joined",
+                         0);
   machine_touch(m, &target->part);
   m->event.other = thread_id(target);
   if (op->code == IR_JOIN) {
@@ -191,7 +185,7 @@ static bool lock_or_unlock(Machine *m, Thread *thread, const Op *op) {
   }
   const Hold *held = sync_hold(thread, lock);
   if (op->code == IR_UNLOCK && !held)
-    return fault(m, thread, "unlock of a lock that the thread does not hold", lock);
+    return machine_fault(m, thread, "unlock of a lock that the thread does not hold", lock);
   m->event.succeeded = op->code == IR_UNLOCK || !(op->flags & IR_TRY) || !lock_is_taken(m, thread);
   *machine_result(m, thread) = (Word){.bits = m->event.succeeded};
   if (!m->event.succeeded)
