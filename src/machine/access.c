@@ -24,6 +24,11 @@ static bool perform_free(Machine *m, Thread *thread, const Operation *operation)
   }
 
   m->effects += instance->status == INSTANCE_SHARED;
+  // A function may return the address of its own variable.
+  const Op *op = machine_op(m, operation);
+  if (op->code == IR_RETURN && instance->status == INSTANCE_PRIVATE &&
+      instance_known(m, (Address)machine_operand(m, thread, op->a)->bits) == instance)
+    instance_publish(m, (Word){.bits = operation->address});
   instance_end(m, instance);
   return true;
 }
@@ -86,6 +91,8 @@ bool access_perform(Machine *m, Thread *thread, const Operation *operation, Word
         word + sizeof(Address) <= instance->slot.start + instance->slot.size)
       memory_peek(instance, m, word, sizeof(Address), &value.bits);
     instance_publish(m, value);
+  } else if ((Address)value.bits >= SPACE_FIRST_SLOT) {
+    instance_note_kept(m, thread, instance, (Address)value.bits);
   }
   return true;
 }

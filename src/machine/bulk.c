@@ -35,7 +35,8 @@ static uint8_t *overwrite(Machine *m, Instance *instance, uint32_t offset, unsig
   return page->now.bytes + offset % PAGE_BYTES;
 }
 
-static bool copy(Machine *m, Instance *to, uint32_t offset, uint64_t source, uint32_t size) {
+static bool copy(Machine *m, const Thread *thread, Instance *to, uint32_t offset, uint64_t source,
+                 uint32_t size) {
   Instance *from = instance_holding(m, source, size);
   uint32_t start = from ? (Address)source - from->slot.start : 0;
   if (!from || from == to || !is_all_numbers(m, from, start, size))
@@ -48,6 +49,8 @@ static bool copy(Machine *m, Instance *to, uint32_t offset, uint64_t source, uin
   // The bytes may hold pointers. Taking their source for published covers those.
   if (to->status == INSTANCE_SHARED)
     instance_publish(m, (Word){.bits = source});
+  else
+    instance_note_kept(m, thread, to, (Address)source);
   return true;
 }
 
@@ -64,7 +67,7 @@ bool bulk_perform(Machine *m, const Thread *thread) {
   uint32_t offset = (Address)pointer - to->slot.start, end = offset + (uint32_t)size;
   m->effects++;
   if (op->inst->op == IR_COPY)
-    return copy(m, to, offset, source.bits, (uint32_t)size);
+    return copy(m, thread, to, offset, source.bits, (uint32_t)size);
   for (unsigned length; offset < end; offset += length) {
     length = rest_of_page(offset, end - offset);
     memset(overwrite(m, to, offset, length), (uint8_t)source.bits, length);

@@ -248,3 +248,25 @@ void instance_publish(Machine *m, Word word) {
   }
   VEC_FREE(work);
 }
+
+// Whether `keeper` is a variable of the same call as `variable`, or of a later one.
+static bool ends_no_later(const Thread *thread, const Instance *keeper, const Instance *variable) {
+  uint32_t call = thread->frames.count;
+  bool met = false;
+  for (uint32_t i = thread->stack.count; i-- > 0;) {
+    for (; call && thread->frames.items[call - 1].stack_count > i; call--)
+      if (met)
+        return false;
+    if (thread->stack.items[i] == keeper->slot.start)
+      return true;
+    met |= thread->stack.items[i] == variable->slot.start;
+  }
+  return false;
+}
+
+void instance_note_kept(Machine *m, const Thread *thread, const Instance *keeper, Address address) {
+  const Instance *variable = instance_known(m, address);
+  if (variable && variable->storage == IR_STACK && variable->status == INSTANCE_PRIVATE &&
+      (keeper->storage != IR_STACK || !ends_no_later(thread, keeper, variable)))
+    instance_publish(m, (Word){.bits = address});
+}

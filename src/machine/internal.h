@@ -188,6 +188,10 @@ Instance *instance_allocate(Machine *m, Thread *thread, IrObjectId object, uint6
 void instance_end(Machine *m, Instance *instance);
 // Other threads may now get to know `word`, and so all that it reaches.
 void instance_publish(Machine *m, Word word);
+// Publishes the thread's variable that `address` lies in, if the private instance `keeper` may
+// outlive it. The place of a private variable is used again at once, so no pointer to it may
+// remain.
+void instance_note_kept(Machine *m, const Thread *thread, const Instance *keeper, Address address);
 // For a use of an instance that is not shared: notes if the thread should not have known of it.
 void instance_check_owner(Machine *m, const Thread *thread, const Instance *instance);
 void instance_free_all(Machine *m);

@@ -142,6 +142,11 @@ const Rule MEMORY_RULES[] = {
     {"helpers", 1, ESCAPES,
      "int $lend(int value) {\nint cell = value;\n$p = &cell;\nvalue = *$p;\n$p = &$x;\n"
      "return cell + value;\n}"},
+    {"helpers", 1, ESCAPES,
+     "int *$stale(int *older, int **out) {\nint own = 1;\n*older = 2;\nprobe(own);\n"
+     "*out = @[&own older];\nreturn @[&own older];\n}"},
+    {"statement", 3, ESCAPES | MAY_CALL,
+     "{\nint *first, *second = $stale(mine, &first);\n$stale(@[first second], &first);\n}"},
     {"int", 8, ESCAPES, "near[@bit]"},
     {"int", 10, ESCAPES, "(*@[$p $p mine])"},
     {"statement", 6, ESCAPES | MAY_CALL, "$p = near + @bit;"},
