@@ -12,6 +12,8 @@
 
 #include <string.h>
 
+enum { MOST_ROUNDS = SCHEME_SHORT_LOOP + 1 };
+
 typedef struct Product {
   Attempt *attempt;
   const Scheme *scheme;
@@ -25,7 +27,7 @@ typedef struct Product {
   Stepper stepper;
   StateTable table;
   // A place's key: each thread's location, then how far each is ahead in its loop, then, with
-  // Level.counts, how many rounds of short loops each has begun. Counting only keeps states apart.
+  // Level.counts, how many rounds of short loops each has run. Counting only keeps states apart.
   uint32_t *key, key_length;
   uint64_t functions_ahead; // those of the memos that may still be asked for there
 } Product;
@@ -73,9 +75,11 @@ static void add_state(Product *product, DomainState *state, bool cyclic, uint64_
   for (ThreadId thread = 0; thread < product->threads; thread++) {
     Location at = product->key[thread];
     mid_round |= product->key[product->threads + thread] != 0;
-    if (product->attempt->level->counts)
-      place.rank +=
-          (uint64_t)product->key[2 * product->threads + thread] * scheme->facts->nodes.count;
+    if (product->attempt->level->counts) {
+      uint32_t *rounds = &product->key[2 * product->threads + thread];
+      *rounds = scheme_is_node(scheme, at) || at == LOCATION_UNBORN ? *rounds : MOST_ROUNDS;
+      place.rank += (uint64_t)*rounds * scheme->facts->nodes.count;
+    }
     if (!scheme_is_node(scheme, at)) {
       place.rank += at == LOCATION_UNBORN ? 0 : scheme->facts->threads.items[thread].end;
       continue;
@@ -153,17 +157,16 @@ static void take_turn(const Product *product, uint32_t *key, ThreadId thread) {
     leads[other] = can_go_alone(product, key, other) ? leads[other] - least : 0;
 }
 
-// True if the thread is in a round that its count tells from all others, so that going on to the
-// next is no cycle. The count stops a little past the length of a short loop.
-static bool count_round(const Product *product, uint32_t *key, ThreadId thread, NodeId from) {
-  const FactsNode *node = scheme_node(product->scheme, from);
-  NodeId head = node->loop_end != NO_ID ? from : node->loop;
-  if (!product->attempt->level->counts || head == NO_ID ||
-      !scheme_is_short_loop(product->scheme, head))
+// Counts a step back to the head of a short loop in product->key. True if the count has risen, so
+// that the step closes no cycle.
+static bool count_round(Product *product, ThreadId thread, NodeId head) {
+  if (!product->attempt->level->counts || !scheme_is_short_loop(product->scheme, head))
     return false;
-  uint32_t *rounds = &key[2 * product->threads + thread];
-  *rounds += head == from && *rounds <= SCHEME_SHORT_LOOP + 1;
-  return *rounds <= SCHEME_SHORT_LOOP + 1;
+  uint32_t *rounds = &product->key[2 * product->threads + thread];
+  if (*rounds == MOST_ROUNDS)
+    return false;
+  ++*rounds;
+  return true;
 }
 
 static void take_step(Product *product, const uint32_t *key, ThreadId thread, bool alone,
@@ -174,7 +177,6 @@ static void take_step(Product *product, const uint32_t *key, ThreadId thread, bo
   if (alone && at_loop_head(product, key, thread) && !product->attempt->level->counts)
     take_turn(product, next, thread);
   next[thread] = LOCATION_STALLED;
-  bool counted = count_round(product, next, thread, key[thread]);
   Step step = {key[thread], 0, product->tracked, next, product->threads, true};
   stepper_run(&product->stepper, &step, product->domain->copy(state));
   relational_meet(product->attempt, state, &step, &product->stepper.suspects, arrivals);
@@ -185,8 +187,8 @@ static void take_step(Product *product, const uint32_t *key, ThreadId thread, bo
     if (outcome->spawned != NO_ID)
       product->key[outcome->spawned] =
           product->scheme->facts->threads.items[outcome->spawned].entry;
-    add_state(product, outcome->state, outcome->to <= step.from && !counted,
-              hash_word(outcome->choices + partition));
+    bool cyclic = outcome->to <= step.from && !count_round(product, thread, outcome->to);
+    add_state(product, outcome->state, cyclic, hash_word(outcome->choices + partition));
   }
   if (alone && may_be_left(product, key, thread)) {
     memcpy(product->key, next, size);
