@@ -295,9 +295,17 @@ static void rest_from_faults(Visit *v) {
   v->resting[index_of(v, goal)] = true;
 }
 
+// Whether anything is open besides assertions that the last run left unknown.
+static bool has_hope(const Results *results, const bool *doubted) {
+  uint32_t hopeless = 0;
+  for (uint32_t i = 0; i < results->program->assertions.count; i++)
+    hopeless += doubted[i] && results_goal(results, CHECK_ASSERT, i)->open;
+  return goals_open(results) > hopeless;
+}
+
 static void prove_by_islands(Visit *v, const GraphProver *graphs, const VerifyPolicy *policy) {
   Job job = *v->job;
-  if (!results_any_open(job.results) || policy->first_violation ||
+  if (!has_hope(job.results, graphs->doubted) || policy->first_violation ||
       !island_prover_applies(job.settings))
     return;
   Islands islands;

@@ -21,7 +21,8 @@ enum {
   // again for the whole program without need, and how much there may be.
   COSTLY_WORK = 1 << 20,
   MOST_WASTED_WORK = 1 << 24,
-  PART_OF_WHOLE = 16, // a part that is less than one in so many is always worth a try
+  COSTLY_UNKNOWNS = 128, // if the last run left so many, the first of those is taken as reached
+  PART_OF_WHOLE = 16,    // a part that is less than one in so many is always worth a try
   SUMMARY_PARTITIONS = 16,
   MOST_SETBACKS = 4, // after these, kept ranges are not tried on further parts
 };
@@ -50,6 +51,7 @@ typedef struct Session {
   double next_flush;
   Ranges *learning; // from the present analyses, or NULL
   uint64_t work, wasted_work;
+  uint32_t doubted_count;
   int setbacks; // parts that kept ranges did not settle, less those that they did
 } Session;
 
@@ -273,7 +275,8 @@ static void pass_on_unproved(Session *s, const Facts *part, IdList group, const 
     if (finished)
       put_outcome(s, *assertion, UNPROVED);
   }
-  if (open.count && s->wasted_work > COSTLY_WORK && part_is_faithful(s, &open)) {
+  bool costly = s->wasted_work > COSTLY_WORK || s->doubted_count >= COSTLY_UNKNOWNS;
+  if (open.count && costly && part_is_faithful(s, &open)) {
     const char *heading = heading_of_reasons(s, part);
     VEC_EACH (reason, outcome->findings) {
       give_up(s, reason->assertion, reason->message);
@@ -391,6 +394,8 @@ void prover_prove_assertions(void *context, const Job *job, const Facts *facts,
                .entries = ALLOC(Text, count)};
   for (uint32_t i = 0; i < count; i++)
     s.stages[i] = results_goal(job->results, CHECK_ASSERT, i)->open ? STAGE_PART : STAGE_SETTLED;
+  for (uint32_t i = 0; s.prover->doubted && i < count; i++)
+    s.doubted_count += s.prover->doubted[i];
   if (job->settings->slice) {
     part_cutter_init(&s.cutter, facts, job->settings->memory);
     prove_by_parts(&s);
