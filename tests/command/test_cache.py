@@ -227,7 +227,7 @@ void *add{i}(void *unused) {{
     def test_unsupported_code_on_one_island_undoes_all_proofs(self):
         source = pairs(2)
         self.cached(source, *MODULAR)
-        report = self.cached(source.replace("data1 = -1;", "pthread_cancel(0);"), *MODULAR,
+        report = self.cached(source.replace("data1 = -1;", "pthread_atfork(0, 0, 0);"), *MODULAR,
                              status=3)
         self.assertEqual({verdict for _, verdict in verdicts(report)}, {"unknown"})
 
@@ -279,7 +279,7 @@ void *third(void *u) { assert(b <= 3); return 0; }
                               ("seen + 1;", "seen + 1, b = 9, b = 0;"),
                               ("pthread_exit(0);", "b = 4; pthread_exit(0);"),
                               ("a = i; return 0; }", "a = i; handle = (long)&b; return 0; }"),
-                              ("a = i;", "a = i, pthread_cancel(0);")):
+                              ("a = i;", "a = i, pthread_atfork(0, 0, 0);")):
             source = self.SOURCE.replace(before, after)
             if "handle =" in after:
                 source = source.replace("assert(", "if (handle) *(int *)handle = 4; assert(")

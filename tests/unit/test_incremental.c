@@ -114,7 +114,7 @@ static void a_cone_has_what_can_hold_a_thread_up(void **state) {
   assert_true(digest_equal(plain, cone_of("x = 2; while (y) {}", "y = 2;")));
   assert_false(digest_equal(plain, cone_of("x = 2;", "x = 1;")));
   assert_false(digest_equal(plain, cone_of("assert(y); x = 2;", "y = 1;")));
-  assert_false(digest_equal(plain, cone_of("x = 2;", "void longjmp(void *, int); longjmp(u, 1);")));
+  assert_false(digest_equal(plain, cone_of("x = 2;", "int vfork(void); vfork();")));
   assert_false(digest_equal(cone_of("while (y) {} x = 2;", "y = 1;"),
                             cone_of("while (y) {} x = 2;", "y = 2;")));
   assert_false(
