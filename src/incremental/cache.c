@@ -18,6 +18,7 @@
 static const double REPLAY_SECONDS = 0.5, REPLAY_SECONDS_PER_STEP = 1e-4;
 // The shares of the time left that may go into looking things up, and the time for storing.
 static const double LOOKUP_SHARE = 0.25, KEEPING_SECONDS = 1;
+static const double OVERTIME_SECONDS = 0.5; // that storing may go on for after the deadline
 // The share of the time left for islands, and the turn of their worker.
 static const double ISLANDS_SHARE = 0.6, ISLANDS_TURN_SECONDS = 3600;
 
@@ -197,7 +198,11 @@ static void keep_code_proofs(Visit *v, const ProverLog *log) {
   for (uint32_t i = 0; i < job.program->assertions.count; i++)
     any |= fresh[i] = results_verdict(job.results, CHECK_ASSERT, i) == VERDICT_PROVED &&
                       !reused_assertions(v)[i] && log->sources[i] == PROOF_ELSEWHERE;
-  Budget budget = budget_part(&(Budget){.max_memory = job.budget->max_memory}, KEEPING_SECONDS);
+  Budget overtime = {.deadline =
+                         job.budget->deadline > 0 ? job.budget->deadline + OVERTIME_SECONDS : 0,
+                     .max_memory = job.budget->max_memory,
+                     .meter = job.budget->meter};
+  Budget budget = budget_part(&overtime, KEEPING_SECONDS);
   job.budget = &budget;
   if (any)
     proofs_keep(&job, &v->cache->store, v->context, fresh);
