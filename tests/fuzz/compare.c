@@ -24,6 +24,7 @@ typedef struct Answers {
     uint32_t line;
     Verdict verdict;
     bool wanted;
+    bool sighted; // the reference came to a violation that did not replay
   } goals[MOST_GOALS];
   uint32_t goal_count;
   uint64_t races[MOST_RACES]; // pairs of lines: confirmed ones, and suspects too if `all_races`
@@ -95,6 +96,17 @@ static void record_races(Answers *answers, const Results *results) {
   }
 }
 
+// Nothing that the reference runs is guessed, so all that it comes to should replay.
+static bool is_sighted(const Results *results, Check check, uint32_t assertion) {
+  VEC_EACH (id, results_goal(results, check, assertion)->findings) {
+    const char *reason = results->findings.items[*id].message;
+    if (reason && strstr(reason, check == CHECK_FAULT ? "may fault, though no schedule"
+                                                      : "may fail, but no schedule"))
+      return true;
+  }
+  return false;
+}
+
 static bool is_own(const Subject *subject, uint32_t assertion) {
   uint32_t line = subject->batch->assertions.items[assertion].loc.line;
   return line >= subject->first_line && line <= subject->last_line;
@@ -161,9 +173,12 @@ static void answer(const Subject *subject, const CompareOptions *options, Shared
     add_goal(answers, check, 0, settings.checks[check]);
   Budget budget = start_budget(options->seconds * (shared->run ? 1 : 2));
   configuration->run(&(Job){program, &settings, &budget, &results});
-  for (uint32_t i = 0; i < answers->goal_count; i++)
-    answers->goals[i].verdict =
-        results_verdict(&results, answers->goals[i].check, i < own.count ? own.items[i] : 0);
+  for (uint32_t i = 0; i < answers->goal_count; i++) {
+    uint32_t assertion = i < own.count ? own.items[i] : 0;
+    answers->goals[i].verdict = results_verdict(&results, answers->goals[i].check, assertion);
+    answers->goals[i].sighted =
+        !shared->run && is_sighted(&results, answers->goals[i].check, assertion);
+  }
   record_races(answers, &results);
   VEC_FREE(own);
   results_free(&results);
@@ -221,7 +236,8 @@ static void compare_pair(const Subject *subject, const Answers *all, size_t prov
     return;
   Text wrong = {0};
   for (uint32_t i = 0; i < MIN(claim->goal_count, shown->goal_count); i++)
-    if (claim->goals[i].verdict == VERDICT_PROVED && shown->goals[i].verdict == VERDICT_VIOLATED)
+    if (claim->goals[i].verdict == VERDICT_PROVED &&
+        (shown->goals[i].verdict == VERDICT_VIOLATED || shown->goals[i].sighted))
       text_printf(&wrong, claim->goals[i].line ? " %s at line %u" : " %s",
                   goals_check_name(claim->goals[i].check),
                   claim->goals[i].line - subject->line_shift);

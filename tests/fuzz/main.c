@@ -91,7 +91,7 @@ typedef struct Batch {
 
 static void add_program(Text *out, const Campaign *campaign, const Batch *batch, uint32_t index,
                         bool sampled) {
-  char prefix[16] = "";
+  char prefix[16] = "g_"; // without any, local names would hide global ones
   if (!sampled || !(campaign->print || campaign->folder))
     snprintf(prefix, sizeof prefix, "p%u_", index);
   Text text = {0};
@@ -166,6 +166,7 @@ static bool check_batch(Campaign *campaign, const Batch *batch) {
 static bool write_program(const Campaign *campaign, const Batch *batch, uint32_t index) {
   Text source = {0}, path = {0};
   add_program(&source, campaign, batch, index, true);
+  memset(strstr(source.bytes, "g_main"), ' ', strlen("g_"));
   if (campaign->folder)
     text_printf(&path, "%s/%" PRIu64 ".c", campaign->folder, batch->first + index);
   FILE *file = campaign->folder ? fopen(path.bytes, "we") : stdout;

@@ -18,6 +18,26 @@ const char GENERATE_PRELUDE[] =
 static const Rule *const TABLES[] = {VALUE_RULES, MEMORY_RULES, LOCK_RULES, THREAD_RULES,
                                      CONTROL_RULES};
 
+// Features that some engine is built for, or that are at their best together.
+static const Features THEMES[] = {
+    SYMBOLIC | ARITHMETIC,
+    SYMBOLIC | ARITHMETIC | COUNTING,
+    SYMBOLIC | ARITHMETIC | JUMPS,
+    SYMBOLIC | BIT_FIELDS | PUNNING,
+    ARITHMETIC | PACED,
+    CYCLES | GUARDED,
+    CYCLES | SECTIONS | SPAWN_LOOPS,
+    HOME_MADE | SPAWN_LOOPS,
+    HANDLES | NESTING,
+    LISTS | ARGUMENTS,
+    RANGES | PUNNING,
+    OUTSIDE | ESCAPES,
+    OUTSIDE,
+    POOL,
+    POOL | ACCOUNTS,
+    PACED,
+};
+
 enum { MOST_DRAWS = 32, MOST_FAVOURITES = 4, MOST_THREADS = 3 };
 
 typedef struct Generator {
@@ -286,11 +306,8 @@ static void choose_shape(Generator *generator, bool for_weak_memory) {
                                                    : below(generator, 5);
        count--;)
     generator->allowed |= FEATURE(below(generator, probes ? FEATURE_COUNT : BASIC_FEATURE_COUNT));
-  generator->allowed |= probes && !below(generator, 12) ? POOL : 0;
-  generator->allowed |= probes && !below(generator, 12) ? OUTSIDE : 0;
-  if (probes && !below(generator, 3))
-    generator->allowed |= FEATURE(below(generator, FEATURE_COUNT - BASIC_FEATURE_COUNT))
-                          << BASIC_FEATURE_COUNT;
+  if (probes && !below(generator, for_weak_memory ? 3 : 2))
+    generator->allowed |= THEMES[below(generator, COUNT_OF(THEMES))];
   generator->allowed |= below(generator, 5) ? 0 : MUTEXES;
   if (probes && !below(generator, 8))
     generator->allowed |=

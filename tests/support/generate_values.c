@@ -18,6 +18,8 @@ const Rule VALUE_RULES[] = {
     {"locals", 1, 0, "int i = 0;"},
     {"locals", 1, ARITHMETIC, "@type w0 = @number;\n@type w1 = r0;"},
 
+    {"locals", 1, ARITHMETIC | SYMBOLIC, "w0 = @[heddle_any_char() heddle_any_int() w0];"},
+
     {"reg", 1, 0, "@[r0 r1]"},
     {"small", 1, 0, "@[0 1 1 1 2 2 3]"},
     {"test", 1, 0, "@[== != != <= < >= >]"},
@@ -116,6 +118,8 @@ const Rule VALUE_RULES[] = {
     {"statement", 10, SYMBOLIC | MAY_GROW, "@[@reg @place] = heddle_any_@[char int unsigned]();"},
     {"statement", 10, SYMBOLIC | MAY_GROW,
      "@reg = heddle_any_int();\nheddle_assume(@Reg >= @[-3 0 1] && @Reg < @[3 6 300]);"},
+    {"statement", 12, SYMBOLIC | ARITHMETIC | MAY_GROW,
+     "@[w0 w1] = (@type)heddle_any_char() + @[0 (@number)];"},
     {"statement", 3, SYMBOLIC | MAY_GROW, "@reg = $sense(@value) & @[1 7];"},
     {"statement", 3, SYMBOLIC | MAY_GROW | MAY_BLOCK,
      "@reg = 0;\nwhile (@Reg < @[3 5 40] && heddle_any_bool())\n@Reg += @[1 2];"},
