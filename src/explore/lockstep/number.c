@@ -148,7 +148,7 @@ Term number_compare(Logic *l, IrPredicate predicate, Number a, Number b) {
   Term holds = even == IR_EQ                      ? logic_equal(l, x, y)
                : even == IR_ULT || even == IR_SLT ? logic_not(l, logic_at_most(l, y, x))
                                                   : logic_at_most(l, x, y);
-  if (even == IR_EQ && a.term && b.term && (a.reading == READING_ANY || b.reading == READING_ANY))
+  if (even == IR_EQ && a.term && b.term && a.reading == READING_ANY && b.reading == READING_ANY)
     holds = logic_or(l, holds, are_a_turn_apart(l, a, b));
   return even == predicate ? holds : logic_not(l, holds);
 }
