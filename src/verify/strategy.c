@@ -7,13 +7,12 @@
 #include "relational/relational.h"
 #include "unbounded/unbounded.h"
 
-#include <string.h>
-
 #define ALL_CHECKS (CHECK_BIT(CHECK_COUNT) - 1)
 #define PROVABLE (ALL_CHECKS & ~CHECK_BIT(CHECK_FAULT))
 
 // Turns grow to this many times their first length. Longer ones would be unfair near a deadline.
-enum { MOST_GROWTH = 3 };
+// The search's grow further: of all engines, it most often answers after seconds.
+enum { MOST_GROWTH = 3, MOST_SEARCH_GROWTH = 5 };
 // The modular engine's turns are this many times as long until it has listed the possible races.
 // For a large program that list is most of the report, and there is none of it before the end.
 static const double SUSPECTS_FAVOUR = 4;
@@ -29,7 +28,7 @@ static const Strategy MODULAR = {.name = "modular",
                                  .engine = ENGINE_MODULAR,
                                  .run = modular_run,
                                  .checks = PROVABLE,
-                                 .openings = {0.005, 0.015, 0.03},
+                                 .openings = {0.005, 0.015, 0.03, 0.08},
                                  .slice = 0.3,
                                  .any_model = true,
                                  .invariants = true};
@@ -39,8 +38,8 @@ static const Strategy EXPLORE = {.name = "search",
                                  .engine = ENGINE_EXPLORE,
                                  .run = explore_run,
                                  .checks = ALL_CHECKS,
-                                 .openings = {0.008, 0.017, 0.035},
-                                 .slice = 0.3,
+                                 .openings = {0.008, 0.017, 0.035, 0.15},
+                                 .slice = 0.4,
                                  .any_model = true,
                                  .finds_bugs = true,
                                  .parallel = true};
@@ -49,7 +48,7 @@ static const Strategy RELATIONAL = {.name = "relational",
                                     .engine = ENGINE_RELATIONAL,
                                     .run = relational_run,
                                     .checks = PROVABLE,
-                                    .openings = {0, 0.012, 0.02},
+                                    .openings = {0, 0.012, 0.02, 0.05},
                                     .slice = 0.15};
 
 static const Strategy LOCKSTEP = {.name = "lockstep",
@@ -57,19 +56,21 @@ static const Strategy LOCKSTEP = {.name = "lockstep",
                                   .run = lockstep_run,
                                   .checks = CHECK_BIT(CHECK_ASSERT),
                                   .silent = true,
+                                  .openings = {0, 0, 0.04, 0.18},
                                   .slice = 0.3};
 
 static const Strategy UNBOUNDED = {.name = "unbounded",
                                    .engine = ENGINE_UNBOUNDED,
                                    .run = unbounded_run,
                                    .checks = PROVABLE,
-                                   .openings = {0, 0, 0.04},
+                                   .openings = {0, 0, 0.04, 0.05},
                                    .slice = 0.15,
                                    .finds_bugs = true};
 
 static void add_under_sc(Plan *plan, Strategy strategy, unsigned checks) {
   strategy.under_sc = true;
-  memset(strategy.openings, 0, sizeof strategy.openings);
+  for (size_t round = 0; round + 1 < STRATEGY_OPENINGS; round++)
+    strategy.openings[round] = 0;
   strategy.invariants = false;
   strategy.checks &= checks;
   VEC_PUSH(*plan, strategy);
@@ -134,7 +135,8 @@ double strategy_turn(const Strategy *strategy, uint32_t round, const Results *re
     return strategy->openings[round];
   bool owes_suspects = lists_suspects(strategy) && results_check_open(results, CHECK_RACE) &&
                        !results->counts[COUNTER_SUSPECT_OBJECTS];
-  uint32_t growth = MIN(round - STRATEGY_OPENINGS + 1, MOST_GROWTH);
+  uint32_t most = strategy->run == explore_run ? MOST_SEARCH_GROWTH : MOST_GROWTH;
+  uint32_t growth = MIN(round - STRATEGY_OPENINGS + 1, most);
   return strategy->slice * growth * (owes_suspects ? SUSPECTS_FAVOUR : 1);
 }
 

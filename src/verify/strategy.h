@@ -9,7 +9,7 @@
 
 // Most programs are settled within some milliseconds, but by different engines. So the first rounds
 // are very short.
-#define STRATEGY_OPENINGS 3
+#define STRATEGY_OPENINGS 4
 
 typedef struct Strategy {
   const char *name; // for the progress line
