@@ -4,11 +4,15 @@
 #include <pthread.h>
 
 void __VERIFIER_assume(int);
+void __VERIFIER_atomic_begin(void);
+void __VERIFIER_atomic_end(void);
 int __VERIFIER_nondet_int(void);
 int never, value;
 
 void *stop(void *unused) {
+  __VERIFIER_atomic_begin();
   __VERIFIER_assume(never);
+  __VERIFIER_atomic_end();
   value = 1;
   return unused;
 }
