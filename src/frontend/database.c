@@ -144,8 +144,7 @@ typedef struct Selection {
 static bool read_entries(Units *units, const json_t *entries, const char *path,
                          Selection *selection, Error *error) {
   Arena *arena = &units->arena;
-  const char *slash = strrchr(path, '/');
-  const char *home = slash ? arena_substring(arena, path, (size_t)(slash - path) + 1) : ".";
+  const char *home = file_folder(arena, path);
   for (size_t i = 0; i < json_array_size(entries); i++) {
     const json_t *entry = json_array_get(entries, i);
     const char *folder = json_string_value(json_object_get(entry, "directory"));

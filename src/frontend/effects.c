@@ -20,8 +20,7 @@ static size_t peek_word(Parser *parser) {
   if (*parser->at == '#')
     parser->at += strcspn(parser->at, "\n");
   size_t length = 0;
-  while (isalnum((unsigned char)parser->at[length]) || parser->at[length] == '_' ||
-         parser->at[length] & 0x80)
+  while (text_is_name_part(parser->at[length]))
     length++;
   return length;
 }

@@ -94,8 +94,7 @@ static void add_file(Finder *finder, const char *path) {
       intern_find(&footprint->paths, path, strlen(path)) != NO_ID)
     return;
   intern_add(&footprint->paths, path, strlen(path), NULL);
-  const char *slash = strrchr(path, '/');
-  add_folder(finder, path, slash ? (size_t)(slash + 1 - path) : 0);
+  add_folder(finder, path, (size_t)(file_base_name(path) - path));
   Text contents = {0};
   Error error = {0};
   footprint->is_open_ended |= !file_read(path, &contents, &error);

@@ -45,10 +45,6 @@ typedef struct Scanner {
   VEC(Conditional) conditionals; // that are open
 } Scanner;
 
-static bool is_letter(char letter) {
-  return isalnum((unsigned char)letter) || letter == '_' || letter & 0x80;
-}
-
 // The length of the token, comment or directive at `text`.
 static size_t token_length(const char *text) {
   const char *end = text + 1;
@@ -64,13 +60,13 @@ static size_t token_length(const char *text) {
                                                          : 1;
     end += *end == close && close != '\n';
   }
-  while (is_letter(*text) && is_letter(*end))
+  while (text_is_name_part(*text) && text_is_name_part(*end))
     end++;
   return (size_t)(end - text);
 }
 
 static bool is_word(const char *token, const char *word) {
-  return text_starts_with(token, word) && !is_letter(token[strlen(word)]);
+  return text_starts_with(token, word) && !text_is_name_part(token[strlen(word)]);
 }
 
 static void advance(Scanner *scanner, const char *token) {

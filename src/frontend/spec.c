@@ -45,7 +45,6 @@ typedef struct Range {
   Token start;
 } Range;
 
-static bool is_name_part(char c) { return isalnum((unsigned char)c) || c == '_' || (c & 0x80); }
 static bool is_no_break_space(const char *at) { return at[0] == '\xc2' && at[1] == '\xa0'; }
 
 static void advance(Parser *parser) {
@@ -58,7 +57,7 @@ static void advance(Parser *parser) {
     at += *at == '#' ? strcspn(at, "\n") : is_no_break_space(at) ? 2 : 1;
   }
   const char *end = at;
-  while (is_name_part(*end) && !is_no_break_space(end))
+  while (text_is_name_part(*end) && !is_no_break_space(end))
     end++;
   if (end == at && *at)
     end += (at[0] == '-' && at[1] == '>') || (strchr("<>", at[0]) && at[1] == '=') ? 2 : 1;
@@ -99,7 +98,7 @@ static bool at_name(const Parser *parser) {
   for (size_t i = 0; i < COUNT_OF(KEYWORDS); i++)
     if (looking_at(parser, KEYWORDS[i]))
       return false;
-  return is_name_part(parser->token.text[0]) && !isdigit((unsigned char)parser->token.text[0]);
+  return text_is_name_part(parser->token.text[0]) && !isdigit((unsigned char)parser->token.text[0]);
 }
 
 static bool read_number(Parser *parser, uint32_t *number) {

@@ -2,6 +2,8 @@
 // that Heddle knows nothing about.
 #include "frontend/lower/lower.h"
 
+#include "base/sort.h"
+
 #include <string.h>
 
 static LLVMAttributeRef find_attribute(LLVMValueRef value, unsigned index, const char *name) {
@@ -126,8 +128,7 @@ void lower_find_assertions(Lower *lower) {
     if (!failure_of(lower, caller))
       VEC_PUSH(sites, site);
   }
-  if (sites.count)
-    qsort(sites.items, sites.count, sizeof *sites.items, compare_sites);
+  VEC_SORT(sites, compare_sites);
   VEC_EACH (site, sites) {
     const char *text = LLVMGetNumArgOperands(site->call)
                            ? lower_string(lower, LLVMGetOperand(site->call, 0))

@@ -1,6 +1,7 @@
 // Drives the translation: the entry function, then everything that it mentions.
 #include "frontend/lower/lower.h"
 
+#include "base/sort.h"
 #include "frontend/tidy/tidy.h"
 
 #include <string.h>
@@ -59,12 +60,9 @@ void lower_constructors(Body *body, bool destructors) {
   uint64_t *order = ALLOC(uint64_t, count);
   for (unsigned i = 0; i < count; i++) {
     LLVMValueRef priority = LLVMGetAggregateElement(LLVMGetOperand(list, i), 0);
-    uint64_t key = map_pair((uint32_t)LLVMConstIntGetZExtValue(priority), i);
-    unsigned at = i;
-    for (; at && order[at - 1] > key; at--)
-      order[at] = order[at - 1];
-    order[at] = key;
+    order[i] = map_pair((uint32_t)LLVMConstIntGetZExtValue(priority), i);
   }
+  sort_items(order, count, sizeof *order, sort_compare_words);
   Frame frame = {.body = body};
   for (unsigned i = 0; i < count; i++) {
     LLVMValueRef entry = LLVMGetOperand(list, (uint32_t)order[destructors ? count - 1 - i : i]);
