@@ -55,7 +55,9 @@ static void skip_to(Parser *parser, const char *end) {
 static bool skip_space(Parser *parser) {
   for (;;) {
     skip_to(parser, parser->next + strspn(parser->next, " \t\n\f\v"));
-    if (text_starts_with(parser->next, "//")) {
+    if (text_starts_with(parser->next, "\xc2\xa0")) { // a no-break space
+      parser->next += 2;
+    } else if (text_starts_with(parser->next, "//")) {
       parser->next += strcspn(parser->next, "\n");
     } else if (text_starts_with(parser->next, "/*")) {
       const char *end = strstr(parser->next + 2, "*/");

@@ -26,6 +26,7 @@ static void errors_say_where_and_what(void **state) {
   static const char *const CASES[][2] = {
       {"", "1:1: error: expected 'var', found the end of the file"},
       {"var x:int\nthread", "2:1: error: expected ';', found 'thread'"},
+      {"var\xc2\xa0x:\xc2\xa0int", "1:13: error: expected ';', found the end of the file"},
       {"var x:real;", "1:7: error: expected 'int' or 'bool', found 'real'"},
       {"var x:int, x:int;", "1:12: error: there is already a variable named 'x'"},
       {"var do:int;", "1:5: error: expected the name of a variable, found 'do'"},
