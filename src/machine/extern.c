@@ -31,6 +31,14 @@ static bool may_be_packed_pointer(const Machine *m, uint64_t word) {
   return m->config.space->upper_half || (word != SPACE_FUNCTIONS && word != SPACE_FIRST_SLOT);
 }
 
+// Whether all that is known of the words that start in a page is that they are zero.
+static bool is_blank(const Machine *m, Instance *instance, uint32_t start) {
+  static const uint8_t ZEROS[PAGE_BYTES];
+  return start + PAGE_BYTES + sizeof(uint64_t) <= instance->slot.size &&
+         !memcmp(memory_page(m, instance, start)->now.bytes, ZEROS, PAGE_BYTES) &&
+         !memcmp(memory_page(m, instance, start + PAGE_BYTES)->now.bytes, ZEROS, sizeof(uint64_t));
+}
+
 static void reach_contents(Machine *m, Reach *reach, Instance *instance) {
   unsigned size = m->config.code->program->pointer_width / 8;
   const IrObject *object = &m->config.code->program->objects.items[instance->slot.object];
@@ -40,10 +48,14 @@ static void reach_contents(Machine *m, Reach *reach, Instance *instance) {
     uint64_t pointer;
     const PageContents *now = &memory_page(m, instance, offset)->now;
     bool aligned = offset % sizeof(Address) == 0;
-    if (!memory_peek(instance, m, instance->slot.start + offset, size, &pointer))
+    if (offset % PAGE_BYTES == 0 && is_blank(m, instance, offset)) {
+      reach->unknown |= now->guessed || now->named;
+      offset += PAGE_BYTES - 1;
+    } else if (!memory_peek(instance, m, instance->slot.start + offset, size, &pointer)) {
       reach->unknown |= aligned && (now->guessed | now->named) >> offset % PAGE_BYTES & 1;
-    else if (aligned || may_be_packed_pointer(m, pointer))
+    } else if (aligned || may_be_packed_pointer(m, pointer)) {
       reach_pointer(m, reach, pointer);
+    }
   }
 }
 
