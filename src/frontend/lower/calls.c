@@ -35,6 +35,8 @@ bool lower_uses(const Lower *lower, const char *name) {
     return lower->has_mutex_types;
   if (!strcmp(name, "writer preference"))
     return lower->prefers_writers;
+  if (!strcmp(name, "wide time"))
+    return lower->has_wide_time;
   if (!strcmp(name, "exceptions"))
     return lower->has_exceptions;
   if (!strcmp(name, "jumps"))

@@ -112,14 +112,33 @@ static void prints_number(Body *body, IrOperand value, char letter) {
        (IrInst){.op = IR_SCAN, .flags = IR_INTERNAL, .a = copy, .c = ir_const(width / 8, width)});
 }
 
+// With a format that is not known, each pointer may be to a string. That it is read is optional and
+// a guess, so counterexamples go the other way.
+static void may_print_strings(Call *call, uint32_t first) {
+  Body *body = call->frame->body;
+  IrBlockId done = ir_add_block(&body->function);
+  emit_jump_if(body, IR_EQ, emit_any(body, IR_SOURCE_SPURIOUS, (Leaf){.width = 1}, NULL),
+               ir_const(0, 1), done);
+  lower_model(body, "__heddle_guess_the_rest", (Parts){0});
+  for (uint32_t i = first; i < call->args.count; i++)
+    if (LLVMGetTypeKind(LLVMTypeOf(LLVMGetOperand(call->inst, i))) == LLVMPointerTypeKind)
+      reads(call, i, (IrOperand){0});
+  emit_jump(body, done);
+  body->block = done;
+}
+
 static void prints(Call *call, uint32_t index) {
   Body *body = call->frame->body;
   const char *format = literal_format(call, index);
   reads(call, index, (IrOperand){0});
-  if (!format && index + 1 < call->args.count)
+  if (!format && index + 1 < call->args.count) {
     ir_add_assumption(body->lower->program,
-                      "a printf format that is not a plain literal, or that comes with a va_list, "
-                      "touches no memory through the other arguments");
+                      "a printf format that is not a plain literal writes to none of the other "
+                      "arguments, and one that comes with a va_list touches no memory through it");
+    if (call->inst && call->args.count == LLVMGetNumArgOperands(call->inst) &&
+        LLVMIsFunctionVarArg(LLVMGetCalledFunctionType(call->inst)))
+      may_print_strings(call, index + 1);
+  }
   bool comes_back = format && may_come_back(call, index);
   for (index++; format;) {
     Conversion conversion = next_conversion(&format, body->lower->width / 8);

@@ -174,8 +174,12 @@ void lower_find_features(Lower *lower) {
                            has_typed_lock(lower, (LockShape){"pthread_mutex", wide ? 40 : 24});
   lower->prefers_writers = has_typed_lock(lower, (LockShape){"pthread_rwlock", wide ? 56 : 32});
   for (LLVMValueRef at = LLVMGetFirstFunction(lower->source.module); at;
-       at = LLVMGetNextFunction(at))
+       at = LLVMGetNextFunction(at)) {
+    const char *name = lower_name(at);
     lower->has_exceptions |= LLVMHasPersonalityFn(at);
+    lower->has_wide_time |=
+        !wide && strstr(name, "64") && strcmp(lower_library_name(lower, name), name) != 0;
+  }
 }
 
 LLVMValueRef lower_next_inst(LLVMModuleRef module, LLVMValueRef inst) {

@@ -47,6 +47,7 @@ typedef struct Lower {
   IrObjectId result_buffer; // carries all but the first part of a function's result
   bool has_mutex_types;     // some mutex may be recursive or error-checking
   bool prefers_writers;     // some read-write lock may have an initialiser that makes it do so
+  bool has_wide_time;       // time_t has 64 bits, although long has 32
   bool has_exceptions;      // some function has code to run when it is unwound
   Map jumping;              // the functions that a longjmp may come out of
   bool pointers_jump;       // one of them may be called through a pointer

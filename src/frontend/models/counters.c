@@ -39,7 +39,7 @@ int sem_timedwait(volatile int *count, const void *deadline) {
   if (!try_wait(count, ETIMEDOUT))
     return 0;
   __heddle_read_deadline(deadline);
-  return -1;
+  return __heddle_rejects_deadline(deadline) ? __heddle_fail(EINVAL) : -1;
 }
 
 int sem_clockwait(volatile int *count, int clock, const void *deadline) {

@@ -64,7 +64,7 @@ int pthread_mutex_trylock(Mutex *mutex) {
 
 static int time_out(const void *deadline) {
   __heddle_read_deadline(deadline);
-  return ETIMEDOUT;
+  return __heddle_rejects_deadline(deadline) ? EINVAL : ETIMEDOUT;
 }
 
 int pthread_mutex_timedlock(Mutex *mutex, const void *deadline) {
@@ -118,7 +118,7 @@ int pthread_cond_wait(void *condition, Mutex *mutex) { return wait_on(condition,
 
 int pthread_cond_timedwait(void *condition, Mutex *mutex, const void *deadline) {
   __heddle_read_deadline(deadline);
-  return wait_on(condition, mutex, true);
+  return __heddle_rejects_deadline(deadline) ? EINVAL : wait_on(condition, mutex, true);
 }
 
 int pthread_cond_clockwait(void *condition, Mutex *mutex, int clock, const void *deadline) {

@@ -27,6 +27,8 @@ void *memalign(size_t alignment, size_t size) { return aligned_alloc(alignment, 
 void *valloc(size_t size) { return aligned_alloc(4096, size); }
 
 int posix_memalign(void **block, size_t alignment, size_t size) {
+  if (alignment < sizeof(void *) || alignment & (alignment - 1))
+    return EINVAL;
   if (allocation_fails())
     return ENOMEM;
   *block = __heddle_allocate_aligned(size, alignment);

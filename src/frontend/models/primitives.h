@@ -24,6 +24,7 @@ enum {
   EBUSY = 16,
   EINVAL = 22,
   EDEADLK = 35,
+  ENOTSUP = 95,
   ETIMEDOUT = 110
 };
 
@@ -69,8 +70,8 @@ _Noreturn void __heddle_halt(void);
 _Noreturn void __heddle_unsupported(const char *what);
 
 // A constant: whether the program mentions the function that the literal names, or has the feature
-// "mutex types", "writer preference", "jumps", "preprocessed clean-up", "exceptions", "SV-COMP" or
-// "failing allocation". It lets a model leave out what no one could observe.
+// "mutex types", "writer preference", "wide time", "jumps", "preprocessed clean-up", "exceptions",
+// "SV-COMP" or "failing allocation". It lets a model leave out what no one could observe.
 bool __heddle_uses(const char *name);
 // Adds the literal to the report's assumptions.
 void __heddle_assumption(const char *text);
@@ -114,7 +115,11 @@ bool __heddle_in_signal_handler(void);
 void __heddle_count_once(int change);
 // Sets errno and returns -1.
 int __heddle_fail(int number);
+// Returns 0 or -1 as a guess, and gives errno any value.
+int __heddle_may_fail(void);
 // Reads the time-out of a call that has to wait.
 void __heddle_read_deadline(const void *deadline);
+// Whether the call fails because that time-out is malformed.
+bool __heddle_rejects_deadline(const void *deadline);
 
 #endif

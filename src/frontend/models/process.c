@@ -13,9 +13,10 @@ int __heddle_fail(int number) {
   return -1;
 }
 
-void __heddle_read_deadline(const void *deadline) {
-  if (deadline)
-    __heddle_scan(deadline, 2 * sizeof(long));
+int __heddle_may_fail(void) {
+  if (__heddle_uses("__errno_location"))
+    __heddle_any_errno();
+  return __heddle_range(GUESS, -1, 0);
 }
 
 void __heddle_guess_the_rest(void) { __heddle_assume(__heddle_range(GUESS, 0, 1)); }
@@ -82,9 +83,9 @@ static void install(int number, Handler *handler) {
   enum { SIGNAL_DEFAULT, SIGNAL_IGNORE };
   if (handler == (Handler *)SIGNAL_DEFAULT || handler == (Handler *)SIGNAL_IGNORE)
     return;
-  __heddle_assumption(
-      "a signal handler runs like a thread of its own, at any time after it is "
-      "installed, with its own thread-local variables, and does not interrupt itself");
+  __heddle_assumption("a signal handler runs like a thread of its own, at any time after it is "
+                      "installed, with its own thread-local variables, and interrupts neither "
+                      "itself nor a call that waits");
   __heddle_spawn((Function *)signal_delivery, handler, number);
 }
 
@@ -138,7 +139,7 @@ int timer_create(int clock, const Event *event, void **timer) {
   if (event && event->notify == NOTIFY_BY_THREAD)
     __heddle_unsupported("a timer that starts threads");
   __heddle_clobber(GUESS, timer, sizeof *timer);
-  return __heddle_range(GUESS, 0, 1) ? __heddle_fail(__heddle_range(GUESS, 1, INT_MAX)) : 0;
+  return __heddle_may_fail();
 }
 
 // It is not volatile: to change the environment is a race with every other use of it.
@@ -159,7 +160,7 @@ void *secure_getenv(const char *name) { return getenv(name); }
 
 int clearenv(void) {
   environment = 0;
-  return __heddle_range(GUESS, 0, 1) ? __heddle_fail(__heddle_range(GUESS, 1, INT_MAX)) : 0;
+  return __heddle_may_fail();
 }
 
 int unsetenv(const char *name) {
@@ -176,7 +177,6 @@ int putenv(const char *entry) { return unsetenv(entry); }
 
 int rand(void) { return __heddle_range(INPUT, 0, INT_MAX); }
 long random(void) { return rand(); }
-long lrand48(void) { return rand(); }
 int getchar(void) { return __heddle_range(INPUT, -1, UCHAR_MAX); }
 
 int rand_r(unsigned *seed) {
@@ -185,12 +185,10 @@ int rand_r(unsigned *seed) {
   return rand();
 }
 
-long __VERIFIER_nondet_long(void);
+// It is not volatile: unlike rand, these take no lock.
+static char rand48_state;
 
-long time(long *copy) {
-  long now = __VERIFIER_nondet_long();
-  __heddle_assume(now >= 0);
-  if (copy)
-    *copy = now;
-  return now;
-}
+void srand48(void) { rand48_state = 0; }
+long lrand48(void) { return srand48(), rand(); }
+long mrand48(void) { return srand48(), __heddle_range(GUESS, INT_MIN, INT_MAX); }
+double drand48(void) { return srand48(), __heddle_range(GUESS, 0, INT_MAX) / (INT_MAX + 1.0); }

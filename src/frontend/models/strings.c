@@ -3,16 +3,31 @@
 
 void *malloc(size_t size);
 
-int isdigit(int c) { return c >= '0' && c <= '9'; }
-int isupper(int c) { return c >= 'A' && c <= 'Z'; }
-int islower(int c) { return c >= 'a' && c <= 'z'; }
-int isalpha(int c) { return isupper(c) || islower(c); }
-int isalnum(int c) { return isalpha(c) || isdigit(c); }
-int isspace(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-int isprint(int c) { return c >= ' ' && c <= '~'; }
-int tolower(int c) { return isupper(c) ? c - 'A' + 'a' : c; }
-int toupper(int c) { return islower(c) ? c - 'a' + 'A' : c; }
-int isxdigit(int c) { return isdigit(c) || (tolower(c) >= 'a' && tolower(c) <= 'f'); }
+// A test for a class of characters gives that class's bit, which need not fit in a char.
+enum {
+  UPPER = 0x100,
+  LOWER = 0x200,
+  ALPHA = 0x400,
+  DIGIT = 0x800,
+  HEX = 0x1000,
+  SPACE = 0x2000,
+  PRINT = 0x4000,
+  ALNUM = 8
+};
+
+static bool is_between(int c, int first, int last) { return c >= first && c <= last; }
+static bool is_space(int c) { return c == ' ' || is_between(c, '\t', '\r'); }
+
+int tolower(int c) { return is_between(c, 'A', 'Z') ? c - 'A' + 'a' : c; }
+int toupper(int c) { return is_between(c, 'a', 'z') ? c - 'a' + 'A' : c; }
+int isdigit(int c) { return is_between(c, '0', '9') ? DIGIT : 0; }
+int isupper(int c) { return is_between(c, 'A', 'Z') ? UPPER : 0; }
+int islower(int c) { return is_between(c, 'a', 'z') ? LOWER : 0; }
+int isalpha(int c) { return isupper(c) || islower(c) ? ALPHA : 0; }
+int isalnum(int c) { return isalpha(c) || isdigit(c) ? ALNUM : 0; }
+int isspace(int c) { return is_space(c) ? SPACE : 0; }
+int isprint(int c) { return is_between(c, ' ', '~') ? PRINT : 0; }
+int isxdigit(int c) { return isdigit(c) || is_between(tolower(c), 'a', 'f') ? HEX : 0; }
 
 size_t strlen(const char *text) {
   size_t length = 0;
@@ -156,13 +171,13 @@ char *strtok(char *text, const char *separators) {
 
 // The result is undefined if it does not fit.
 long long atoll(const char *text) {
-  while (isspace(*text))
+  while (is_space(*text))
     text++;
   bool negative = *text == '-';
   if (negative || *text == '+')
     text++;
   unsigned long long value = 0;
-  for (char digit = *text; isdigit(digit); digit = *++text)
+  for (char digit = *text; is_between(digit, '0', '9'); digit = *++text)
     value = value * 10 + (unsigned)(digit - '0');
   return (long long)(negative ? -value : value);
 }

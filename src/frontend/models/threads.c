@@ -133,6 +133,16 @@ int pthread_attr_getdetachstate(const volatile int *detached, int *state) {
   return 0;
 }
 
+int pthread_attr_setstacksize(void *attributes, size_t size) {
+  enum { LEAST_STACK = 16384 };
+  return (void)attributes, size < LEAST_STACK ? EINVAL : 0;
+}
+
+// Linux has the system's scope only, which is 0.
+int pthread_attr_setscope(void *attributes, int scope) {
+  return (void)attributes, scope ? ENOTSUP : 0;
+}
+
 // POSIX does not promise that the handle is stored before the new thread runs. SV-COMP's tasks take
 // that for granted.
 int pthread_create(uintptr_t *handle, const volatile int *detached, Start *start, void *argument) {
