@@ -5,6 +5,7 @@
 #include "machine/narrator.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 // Once a trace is this long, it shows only the first few rounds of a loop.
 enum { SHORT_TRACE = 120, ROUNDS_SHOWN = 2, MOST_PARTIES = 16 };
@@ -163,6 +164,14 @@ static const char *tell_input(Narrator *n, const Waypoint *at, TraceStep *step) 
   return arena_printf(n->arena, "%s gives %s", name, step->value);
 }
 
+// A thread that ends inside a library function which is not meant for that has been cancelled.
+static const char *tell_end(Narrator *n, const IrInst *inst) {
+  if (inst->op != IR_THREAD_EXIT || !inst->note || strstr(inst->note, "_exit") ||
+      text_starts_with(inst->note, "__"))
+    return "ends";
+  return arena_printf(n->arena, "is cancelled in %s", inst->note);
+}
+
 static const char *tell_event(Narrator *n, const Waypoint *at, TraceStep *step) {
   const Machine *m = n->machine;
   const Event *event = &m->event;
@@ -201,7 +210,7 @@ static const char *tell_event(Narrator *n, const Waypoint *at, TraceStep *step) 
                                            : "nobody");
   case OPERATION_ATOMIC_BEGIN: return "enters an atomic section";
   case OPERATION_ATOMIC_END: return "leaves the atomic section";
-  case OPERATION_EXIT: return "ends";
+  case OPERATION_EXIT: return tell_end(n, op->inst);
   case OPERATION_HALT: return "is about to end the program";
   case OPERATION_FAIL: return "fails the assertion";
   case OPERATION_LOCAL:

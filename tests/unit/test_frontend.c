@@ -286,6 +286,35 @@ static void generated_programs_are_well_formed(void **state) {
   text_free(&calls);
 }
 
+static void distrusts_optimised_code(void **state) {
+  (void)state;
+  expect(write_text(".ll", "declare i32 @get()\n"
+                           "declare i32 @pthread_mutex_lock(ptr)\n"
+                           "@mutex = global [40 x i8] zeroinitializer\n"
+                           "define i32 @main() local_unnamed_addr {\n"
+                           "  %x = call i32 @get()\n"
+                           "  %sum = add nsw i32 %x, 1\n"
+                           "  store i32 %sum, ptr getelementptr (i8, ptr @mutex, i64 16)\n"
+                           "  call i32 @pthread_mutex_lock(ptr @mutex)\n"
+                           "  ret i32 0\n}"),
+         NULL, settings_default(), PARTS("add", "!no_overflow", "reentrant"));
+}
+
+static void tells_what_it_leaves_out(void **state) {
+  (void)state;
+  EXPECT_C("#define NDEBUG\n#include <assert.h>\n_Noreturn void die(void);\n"
+           "int main(void) { assert(0); die(); }",
+           "assumes NDEBUG is defined", "!asserts", "assumes die does not return");
+}
+
+static void assigns_registers_on_the_way_to_setjmp(void **state) {
+  (void)state;
+  EXPECT_C("#include <setjmp.h>\njmp_buf place; int size;\n"
+           "void jump(void) { if (size) longjmp(place, 1); }\n"
+           "int main(void) { jump(); int array[size]; setjmp(place); array[0] = 1; jump(); }",
+           "!unsupported");
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(refuses_bad_input),
@@ -295,6 +324,9 @@ int main(void) {
       cmocka_unit_test(links_files),
       cmocka_unit_test(reads_utf16),
       cmocka_unit_test(names_what_it_does_not_know),
+      cmocka_unit_test(distrusts_optimised_code),
+      cmocka_unit_test(tells_what_it_leaves_out),
+      cmocka_unit_test(assigns_registers_on_the_way_to_setjmp),
       cmocka_unit_test(follows_svcomp),
       cmocka_unit_test(uses_descriptions),
       cmocka_unit_test(reads_compile_commands),

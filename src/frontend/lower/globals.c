@@ -32,13 +32,29 @@ IrOperand lower_address(Body *body, LLVMValueRef global) {
     id = is_function ? ir_add_function(lower->program, debug_function_name(global), body->loc)
                      : add_global(lower, global);
     map_put(&lower->ids, lower_key(global), id);
-    VEC_PUSH(lower->pending, (Pending){global, body->loc});
+    VEC_PUSH(lower->pending, (Pending){global, body->loc, id});
   }
   IrOperand address = {is_function ? IR_FUNCTION : IR_ADDRESS, (uint8_t)lower->width, id, 0};
   if (LLVMGetLinkage(global) != LLVMExternalWeakLinkage)
     return address;
   IrOperand defined = emit_any(body, IR_SOURCE_GUESS, (Leaf){.width = 1}, "a weak symbol");
   return emit_select(body, defined, address, ir_const(0, lower->width));
+}
+
+IrOperand lower_thread_model(Body *body, LLVMValueRef model, IrFunctionId start) {
+  Lower *lower = body->lower;
+  uint64_t key = hash_word(lower_key(model)) + start;
+  if (map_get(&lower->ids, key) == NO_ID) {
+    IrLoc loc = body->loc;
+    VEC_EACH (pending, lower->pending)
+      if (pending->id == start && LLVMIsAFunction(pending->value))
+        debug_loc(lower, pending->value, &loc);
+    IrFunctionId id =
+        ir_add_function(lower->program, lower->program->functions.items[start].name, loc);
+    map_put(&lower->ids, key, id);
+    VEC_PUSH(lower->pending, (Pending){model, loc, id});
+  }
+  return (IrOperand){IR_FUNCTION, (uint8_t)lower->width, map_get(&lower->ids, key), 0};
 }
 
 typedef struct Initialiser {
@@ -156,6 +172,10 @@ static bool initialises_lock(const Lower *lower, LLVMValueRef inst, LockShape lo
 // Whether a lock of this shape may have an initialiser that is not all zeros.
 static bool has_typed_lock(const Lower *lower, LockShape lock) {
   LLVMModuleRef module = lower->source.module;
+  // An optimiser leaves this mark on functions, and takes the types off their stores.
+  for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at))
+    if (LLVMGetUnnamedAddress(at) == LLVMLocalUnnamedAddr)
+      return true;
   for (LLVMValueRef at = LLVMGetFirstGlobal(module); at; at = LLVMGetNextGlobal(at))
     if (LLVMGetInitializer(at) && may_be_typed_lock(lower, LLVMGetInitializer(at), lock))
       return true;

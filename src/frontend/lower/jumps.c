@@ -96,7 +96,7 @@ void lower_find_jumps(Lower *lower) {
     add_named(lower, &work, ENDINGS);
   lower->pointers_jump = add_callers(lower, &work);
   if (cleans_up && lower_uses(lower, "pthread_cancel")) {
-    LLVMValueRef end = LLVMGetNamedFunction(lower->source.models, "__heddle_end_cancelled");
+    LLVMValueRef end = LLVMGetNamedFunction(lower->source.models, "__heddle_obey_cancel");
     map_put(&lower->jumping, lower_key(end), 0);
     lower->pointers_jump = true;
   }

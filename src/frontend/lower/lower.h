@@ -32,6 +32,7 @@ typedef struct Parts {
 typedef struct Pending {
   LLVMValueRef value;
   IrLoc first_use;
+  uint32_t id;
 } Pending;
 
 typedef struct Lower {
@@ -143,6 +144,9 @@ uint32_t lower_label(Lower *lower, LLVMBasicBlockRef block);
 // globals.c: ids and initial contents of globals.
 LLVMValueRef lower_strip_alias(LLVMValueRef value);
 IrOperand lower_address(Body *body, LLVMValueRef global);
+// A copy of a model that is to run `start` in a new thread. It takes the name and the place of that
+// function, since reports name a thread by its first function.
+IrOperand lower_thread_model(Body *body, LLVMValueRef model, IrFunctionId start);
 void lower_define_global(Lower *lower, LLVMValueRef global);
 // The text of a constant C string that `value` points to, or NULL.
 const char *lower_string(Lower *lower, LLVMValueRef value);

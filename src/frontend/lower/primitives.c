@@ -82,6 +82,9 @@ static void lower_row(Call *call, size_t row) {
       inst.args = arena_copy(&lower->program->arena, arg, inst.arg_count, sizeof *arg);
     }
   }
+  if (inst.op == IR_SPAWN && LLVMIsAFunction(LLVMGetOperand(call->inst, 0)) &&
+      inst.args[0].kind == IR_FUNCTION)
+    inst.a = lower_thread_model(body, LLVMGetOperand(call->inst, 0), inst.args[0].id);
   if (inst.op == IR_ALLOC)
     inst.id = add_heap_object(body, call->args);
   if (LLVMGetTypeKind(call->type) == LLVMVoidTypeKind) {

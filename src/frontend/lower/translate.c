@@ -48,7 +48,7 @@ static void define_function(Lower *lower, Pending pending) {
     lower_body(&body, pending.value, FRAME_FUNCTION, params);
   else
     lower_stand_in(&body, pending.value, params);
-  finish_function(&body, pending.value, map_get(&lower->ids, lower_key(pending.value)));
+  finish_function(&body, pending.value, pending.id);
 }
 
 void lower_constructors(Body *body, bool destructors) {

@@ -78,23 +78,19 @@ void __heddle_end_blocking(void) {
     record->blocked = 0;
 }
 
-void __heddle_end_cancelled(void) { pthread_exit((void *)-1); }
-
-// The pointer makes this a call, where the model would else be inlined at every cancellation point.
-_Noreturn void __heddle_obey_cancel(void) {
-  Function *volatile end = __heddle_end_cancelled;
-  if (CANCELS)
-    end();
-  __builtin_unreachable();
-}
+_Noreturn void __heddle_obey_cancel(void) { pthread_exit((void *)-1); }
 
 void pthread_testcancel(void) {
   if (CANCELS && __heddle_cancel_is_due())
     __heddle_obey_cancel();
 }
 
-// The front end calls this after a function that may or may not be a cancellation point.
+// The front end calls this after a function that may or may not be a cancellation point. Those are
+// many, so the pointer keeps the rest from being inlined at each.
 void __heddle_may_cancel(void) {
-  if (__heddle_cancel_is_due() && __heddle_range(GUESS, 0, 1))
-    __heddle_obey_cancel();
+  Function *volatile obey = __heddle_obey_cancel;
+  if (__heddle_cancel_is_due() && __heddle_range(GUESS, 0, 1)) {
+    obey();
+    __builtin_unreachable();
+  }
 }
