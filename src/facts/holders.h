@@ -12,7 +12,7 @@ typedef struct Holder {
   uint32_t edges, uses; // lists
   uint8_t changes;
   bool queued, waiting; // for its edges, and for its uses
-  bool recovers;        // it gets all that is exposed
+  uint8_t followed;     // the kind of number that its targets allow for (see numbers.c)
 } Holder;
 
 typedef struct FlowEdge {
@@ -43,7 +43,8 @@ struct PointsTo {
   PlaceSetId anywhere;
   HolderId messages; // all that a library is given to read
   HolderId given;    // all that code without a body reaches
-  HolderId number;   // has no targets, and stands for numbers that are large enough for an address
+  // These have no targets. They stand for large constants, and for numbers that a library stores.
+  HolderId fixed, parsed;
   // All whose address the program takes apart. With the first two, all that a number may lead to.
   HolderId dissected, exposed;
   VEC(Holder) holders;

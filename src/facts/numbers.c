@@ -12,9 +12,20 @@
 
 #include <string.h>
 
+// What kind of number a holder may have. Each allows for those before it.
+typedef enum Mark {
+  MARK_NONE,
+  // One that leads outside at most: a constant, or an integer that is read as a pointer without a
+  // cast. The second is nearly always the other member of a union.
+  MARK_FOREIGN,
+  MARK_COMPUTED,
+  MARK_CAST, // a computed one that has been stored as a pointer
+} Mark;
+
 typedef struct Marks {
   PointsTo *p;
-  bool *is_number; // by holder
+  uint8_t *of;                           // by holder
+  bool *loaded_pointer, *stored_pointer; // likewise
   IdVec work;
 } Marks;
 
@@ -22,26 +33,32 @@ static bool has_targets(const PointsTo *p, HolderId holder) {
   return p->holders.items[holder].targets != EMPTY_PLACE_SET;
 }
 
-static void mark(Marks *marks, HolderId holder) {
-  if (!marks->is_number[holder])
-    VEC_PUSH(marks->work, holder);
-  marks->is_number[holder] = true;
+static void mark(Marks *marks, HolderId holder, Mark kind) {
+  if (kind == MARK_COMPUTED && marks->loaded_pointer[holder])
+    kind = MARK_FOREIGN;
+  if (kind == MARK_COMPUTED && marks->stored_pointer[holder])
+    kind = MARK_CAST;
+  if (marks->of[holder] >= kind)
+    return;
+  marks->of[holder] = (uint8_t)kind;
+  VEC_PUSH(marks->work, holder);
 }
 
-// To use an uninitialised value as an address is undefined, so that makes no number.
+// To use an uninitialised value as an address is undefined, so that makes no number. Nor does
+// moving a null pointer, which is why a sum is one only if an operand is.
 static bool makes_number(const PointsTo *p, const FactsNode *node) {
   const IrInst *inst = node->inst;
-  if (node->dst == NO_ID || !graph_is_pure(node) || node->op == NODE_ASSIGN ||
-      node->op == NODE_SELECT || node->width < p->facts->program->pointer_width)
+  unsigned width = p->facts->program->pointer_width;
+  if (node->dst == NO_ID || node->width < width)
     return false;
-  if (node->op == RAW_INDEX)
-    return node->a.kind == IR_CONST && !has_targets(p, node->dst);
-  if (node->op != NODE_HAVOC)
+  if (node->op == NODE_CAST || (node->op == NODE_BINARY && node->sub > IR_SUB) ||
+      (node->op == RAW_INDEX && node->a.kind == IR_CONST))
     return !has_targets(p, node->dst);
+  if (node->op != NODE_HAVOC || inst->flags & IR_POINTER)
+    return false;
   if (holders_is_from_outside(node))
-    return !(inst->flags & IR_POINTER);
-  return inst->op == IR_FLOAT || (inst->op == IR_INPUT && inst->sub != IR_SOURCE_UNINITIALISED &&
-                                  !(inst->flags & IR_POINTER));
+    return inst->dst != NO_ID && inst->width >= width; // else it is for a callback
+  return inst->op == IR_INPUT && inst->sub != IR_SOURCE_UNINITIALISED;
 }
 
 // Whether a view of a word may read a large number that its object starts with.
@@ -51,6 +68,8 @@ static bool starts_as_number(const Facts *facts, const View *view) {
   if (view->written || view->size != width / 8 || object->kind != OBJECT_DATA)
     return false;
   const IrObject *source = &facts->program->objects.items[object->source];
+  if (source->alignment == 1) // text
+    return false;
   for (int64_t at = view->place.first;
        source->bytes && at <= view->place.last && (uint64_t)at + view->size <= source->size;
        at += MAX(view->place.stride, 1)) {
@@ -62,33 +81,39 @@ static bool starts_as_number(const Facts *facts, const View *view) {
   return false;
 }
 
-// What comes from outside has the targets that it needs, so numbers are not followed there.
-static void stop_at_outside(Marks *marks) {
-  const PointsTo *p = marks->p;
+static void prepare(Marks *marks) {
+  PointsTo *p = marks->p;
+  // What comes from outside has the targets that it needs, so numbers are not followed there.
   VEC_EACH (view, p->views_of[2 * OUTSIDE_OBJECT + 1])
-    marks->is_number[p->view_holders.items[*view]] = true;
-  VEC_EACH (node, p->facts->nodes)
+    marks->of[p->view_holders.items[*view]] = MARK_CAST;
+  VEC_EACH (node, p->facts->nodes) {
     if (node->op == RAW_EXTERN)
-      marks->is_number[node->c.id] = true;
+      marks->of[node->c.id] = MARK_CAST;
+    if (node->op == NODE_LOAD && node->inst->flags & IR_POINTER && node->dst != NO_ID)
+      marks->loaded_pointer[node->dst] = true;
+    if (node->op == NODE_STORE && node->inst->flags & IR_POINTER && node->a.kind == IR_REG)
+      marks->stored_pointer[node->a.id] = true;
+  }
 }
 
 // A number that is added to a pointer is a distance, so only copies of it are numbers, and those
 // results of arithmetic that have no targets at all.
 static void mark_numbers(Marks *marks) {
   PointsTo *p = marks->p;
-  mark(marks, p->number);
+  mark(marks, p->fixed, MARK_FOREIGN);
+  mark(marks, p->parsed, MARK_COMPUTED);
   VEC_EACH (node, p->facts->nodes)
     if (makes_number(p, node))
-      mark(marks, node->dst);
+      mark(marks, node->dst, MARK_COMPUTED);
   for (uint32_t i = 0; i < p->view_holders.count; i++)
     if (starts_as_number(p->facts, p->views.entries.items[i].bytes))
-      mark(marks, p->view_holders.items[i]);
+      mark(marks, p->view_holders.items[i], MARK_FOREIGN);
   while (marks->work.count) {
     HolderId from = VEC_POP(marks->work);
     for (uint32_t id = p->holders.items[from].edges; id != NO_ID; id = p->edges.items[id].next) {
       FlowEdge edge = p->edges.items[id];
       if (!edge.by || has_targets(p, from) || !has_targets(p, edge.to))
-        mark(marks, edge.to);
+        mark(marks, edge.to, marks->of[from]);
     }
   }
 }
@@ -116,23 +141,28 @@ static void expose(PointsTo *p) {
 
 static bool recover(Marks *marks, IrOperand address, bool writes) {
   PointsTo *p = marks->p;
-  if (address.kind != IR_REG || !marks->is_number[address.id] ||
-      p->holders.items[address.id].recovers)
+  if (address.kind != IR_REG)
     return false;
+  uint8_t kind = MIN(marks->of[address.id], MARK_COMPUTED);
   // A write through a pointer that has no target at all is refused (see lower.c).
-  if (writes && !has_targets(p, address.id))
+  if (kind <= p->holders.items[address.id].followed || (writes && !has_targets(p, address.id)))
     return false;
+  p->holders.items[address.id].followed = kind;
+  holders_add_edge(p, holders_constant(p, OUTSIDE_OBJECT, 0), address.id, EMPTY_PLACE_SET);
+  if (kind == MARK_FOREIGN)
+    return true;
   if (p->exposed == NO_ID)
     expose(p);
-  p->holders.items[address.id].recovers = true;
   holders_add_edge(p, p->exposed, address.id, EMPTY_PLACE_SET);
-  holders_add_edge(p, holders_constant(p, OUTSIDE_OBJECT, 0), address.id, EMPTY_PLACE_SET);
   return true;
 }
 
 bool holders_follow_numbers(PointsTo *p) {
-  Marks marks = {.p = p, .is_number = ALLOC(bool, p->holders.count)};
-  stop_at_outside(&marks);
+  Marks marks = {.p = p,
+                 .of = ALLOC(uint8_t, p->holders.count),
+                 .loaded_pointer = ALLOC(bool, p->holders.count),
+                 .stored_pointer = ALLOC(bool, p->holders.count)};
+  prepare(&marks);
   mark_numbers(&marks);
   bool added = false;
   VEC_EACH (node, p->facts->nodes) {
@@ -142,7 +172,9 @@ bool holders_follow_numbers(PointsTo *p) {
     if (node->op == RAW_COPY)
       added |= recover(&marks, node->a, false);
   }
-  free(marks.is_number);
+  free(marks.of);
+  free(marks.loaded_pointer);
+  free(marks.stored_pointer);
   VEC_FREE(marks.work);
   return added;
 }

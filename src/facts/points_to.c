@@ -69,7 +69,7 @@ HolderId holders_of(PointsTo *p, IrOperand value) {
   if (value.kind == IR_ADDRESS)
     return holders_constant(p, value.id, (int64_t)value.value);
   if (value.kind == IR_CONST && value.width >= p->facts->program->pointer_width)
-    return fold_is_small(value) ? NO_ID : p->number;
+    return fold_is_small(value) ? NO_ID : p->fixed;
   return value.kind == IR_REG ? value.id : NO_ID;
 }
 
@@ -182,7 +182,7 @@ static void constrain_clobber(PointsTo *p, const FactsNode *node) {
   if (node->inst->flags & IR_PARTLY)
     add_use(p, node->c, (Use){USE_WRITE, 0, size, p->messages, 0});
   else if (node->inst->op == IR_CLOBBER && node->inst->sub != IR_SOURCE_UNINITIALISED)
-    add_use(p, node->c, (Use){USE_WRITE, 0, size, p->number, 0});
+    add_use(p, node->c, (Use){USE_WRITE, 0, size, p->parsed, 0});
 }
 
 // Code without a body may return a pointer that it was given in an earlier call.
@@ -392,7 +392,8 @@ PointsTo *points_to_solve(Facts *facts, Budget *budget) {
     holders_add(p);
   p->messages = holders_add(p);
   p->given = holders_add(p);
-  p->number = holders_add(p);
+  p->fixed = holders_add(p);
+  p->parsed = holders_add(p);
   p->dissected = holders_add(p);
   p->exposed = NO_ID;
   constrain_initial_contents(p);
