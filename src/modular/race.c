@@ -177,7 +177,14 @@ static bool compare(Racer *r, ObjectId object, const IdVec *others) {
   return found;
 }
 
+// To write to a constant is undefined, so a write to the crowd is not to one.
+static bool is_constant(const Facts *facts, const FactsObject *object) {
+  return object->kind == OBJECT_DATA && facts->program->objects.items[object->source].constant;
+}
+
 static bool compare_object(Racer *r, ObjectId id) {
+  if (is_constant(r->facts, &r->facts->objects.items[id]))
+    return false;
   bool found = compare(r, id, &r->by_object[id]);
   if (r->facts->objects.items[id].crowded && !(r->visit && r->cut_short))
     found |= compare(r, id, &r->by_object[CROWD_OBJECT]);
@@ -195,7 +202,7 @@ static void compare_objects(Racer *r, bool unsupported) {
     bool found = compare_object(r, id);
     // The crowd comes before its members.
     crowd_found |= found && id == CROWD_OBJECT;
-    bool by_crowd = object->crowded && crowd_found;
+    bool by_crowd = object->crowded && crowd_found && !is_constant(facts, object);
     r->found |= found;
     if (object->kind == OBJECT_DATA && (r->by_object[id].count || by_crowd))
       outcome[object->source] |= found || by_crowd || unsupported ? 3 : 1;
