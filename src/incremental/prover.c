@@ -125,7 +125,8 @@ static void look_up(Session *s, Cone *cone, IdList assertions) {
     if (store_get(s->prover->store, s->keys[assertion], entry))
       s->stages[assertion] = STAGE_WHOLE;
     if (!strcmp(text_string(entry), PROVED))
-      settle(s, assertion, PROOF_REUSED);
+      settle(s, assertion,
+             store_is_own(s->prover->store, s->keys[assertion]) ? PROOF_MADE : PROOF_REUSED);
   }
   free(failures);
   arena_free(&arena);

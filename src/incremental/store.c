@@ -271,7 +271,10 @@ void store_end_reading(Store *store) {
     execute(store->connection, "COMMIT");
 }
 
+bool store_is_own(const Store *store, Digest key) { return map_get(&store->own, key.low) != NO_ID; }
+
 void store_put(Store *store, Digest key, Text *value) {
+  map_put(&store->own, key.low, 0);
   // One value may not push out most of the others.
   if (store->unusable || value->length > MIN(store->most_bytes / 2, (uint64_t)1 << 29))
     text_free(value);
@@ -349,4 +352,5 @@ void store_disconnect(Store *store) {
 void store_free(Store *store) {
   store_disconnect(store);
   text_free(&store->warning);
+  map_free(&store->own);
 }

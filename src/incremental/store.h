@@ -8,6 +8,7 @@
 #define HEDDLE_INCREMENTAL_STORE_H
 
 #include "base/digest.h"
+#include "base/map.h"
 #include "base/text.h"
 
 #define STORE_VERSION 1
@@ -24,6 +25,7 @@ typedef struct Store {
   struct StoreConnection *connection; // NULL until it is needed
   VEC(StoreEntry) pending;            // put, and not yet written
   VEC(Digest) used;                   // found, and not yet marked as recently used
+  Map own;                            // half of each key that this process has put
   bool unusable, replaced;
   Text warning; // the first trouble, or empty
 } Store;
@@ -40,6 +42,8 @@ void store_begin_reading(Store *store);
 void store_end_reading(Store *store);
 // Takes the value over. It is written, and can be got, after the next flush.
 void store_put(Store *store, Digest key, Text *value);
+// Whether this process has put the key, so that finding it is no reuse of an earlier run.
+bool store_is_own(const Store *store, Digest key);
 // Writes all that is pending in one transaction, and drops the least recently used entries if the
 // file has outgrown its bound.
 void store_flush(Store *store);

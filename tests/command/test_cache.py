@@ -216,6 +216,11 @@ void *add{i}(void *unused) {{
                 report = self.cached(source.replace(before, after), status=1)
                 self.assertEqual(report["checks"][kind], "violated")
 
+    def test_a_first_run_reuses_nothing(self):
+        source = program("int a, b;\nvoid *one(void *u) { assert(++a == 1); return 0; }\n"
+                         "void *two(void *u) { assert(++b == 1); return &b; }\n", ["one", "two"])
+        self.assertEqual(reused(self.cached(source)), [False, False])
+
     def test_an_assertion_on_two_islands_needs_both(self):
         source = program("int a = 1, b = 1;\n"
                          "void *check(void *p) { assert(*(int *)p); return 0; }\n", ["check"] * 2)
