@@ -26,6 +26,7 @@ enum {
   COST_OF_DECISION = 100,  // in operations
   EFFORT_BETWEEN_POLLS = 4096,
   EFFORT_NANOSECONDS = 90,
+  RIVAL_NANOSECONDS = 10,
 };
 
 struct Hunt {
@@ -281,6 +282,8 @@ static bool may_go_on(Hunt *hunt) {
   if (hunt->effort - hunt->counted >= EFFORT_BETWEEN_POLLS) {
     budget_count(budget, (hunt->effort - hunt->counted) * EFFORT_NANOSECONDS);
     hunt->counted = hunt->effort;
+    budget_count(budget, hunt->concrete->rivals_asked * RIVAL_NANOSECONDS);
+    hunt->concrete->rivals_asked = 0;
     budget_spent(budget);
   }
   return !hunt->session->settled && budget->state == BUDGET_LEFT;

@@ -147,6 +147,7 @@ typedef struct Machine {
   Stop stop;
   Stop gap; // a STOP_LIMIT after which the thread went on, though not in every possible way
   VEC(Race) races;
+  uint64_t rivals_asked;   // counts the threads that were looked at for races
   uint64_t effects;        // counts the steps that changed something outside their thread
   uint64_t named_classes;  // those of threads that asked for their own id or were waited for
   bool spun;               // a thread went round a waiting loop

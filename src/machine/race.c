@@ -81,6 +81,7 @@ void race_check(Machine *m, const Thread *thread, const Operation *operation, bo
       return;
   }
 
+  m->rivals_asked += m->threads.count;
   VEC_EACH (other, m->threads)
     if (*other != thread)
       check_thread(m, thread, operation, writes, *other);
