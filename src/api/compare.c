@@ -18,10 +18,9 @@ bool compare_is_form(const char *form) {
 
 static bool load(Run *run, uint32_t index, Loaded *version, Error *error) {
   const Request *request = run->request;
-  FrontendInput file = {.files = &request->files.items[index],
-                        .file_count = 1,
-                        .flags = request->flags.items,
-                        .flag_count = request->flags.count};
+  FrontendInput file = request_files(request);
+  file.files += index;
+  file.file_count = 1;
   if (input_load(&version->input, &file, &run->settings, &run->budget, error)) {
     if (version->input.is_net)
       return error_at(error, *file.files, 0, 0, "--impact compares programs, not nets");
@@ -95,18 +94,8 @@ static json_t *document_of(const Run *run, const IrProgram *before, const IrProg
   return document;
 }
 
-// Text from the program must not steer the terminal, so control characters become '?'.
-static void add_plain(Text *out, const char *text) {
-  for (const unsigned char *next = (const unsigned char *)text; *next; next++) {
-    bool is_high_control = next[0] == 0xc2 && next[1] >= 0x80 && next[1] < 0xa0;
-    bool is_control = (*next < ' ' && *next != '\t') || *next == 0x7f || is_high_control;
-    text_append(out, is_control ? "?" : (const char *)next, 1);
-    next += is_high_control;
-  }
-}
-
 static void write_label(Text *out, const json_t *place, const char *label) {
-  add_plain(out, field_text_or_empty(place, "file"));
+  text_add_printable(out, field_text_or_empty(place, "file"));
   if (field_number(place, "line"))
     text_printf(out, ":%u", field_number(place, "line"));
   text_printf(out, ": %s: ", label);
@@ -115,7 +104,7 @@ static void write_label(Text *out, const json_t *place, const char *label) {
 static void write_line(Text *out, const json_t *place, const char *label) {
   const char *source = field_text_or_empty(place, "source");
   write_label(out, place, label);
-  add_plain(out, source + strspn(source, " \t"));
+  text_add_printable(out, source + strspn(source, " \t"));
   text_add(out, "\n");
 }
 
@@ -154,7 +143,7 @@ static void write_text(Text *out, const json_t *document) {
       text_add(out, field_is(property, "kind", "race") ? "data races" : "deadlocks");
     if (field_text(property, "expression")) {
       text_add(out, " '");
-      add_plain(out, field_text(property, "expression"));
+      text_add_printable(out, field_text(property, "expression"));
       text_add(out, "'");
     }
     text_add(out, json_object_get(property, "indirectly")

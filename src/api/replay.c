@@ -97,14 +97,7 @@ static const char *replay_on_net(const Net *net, Finding *finding, Arena *arena)
 
 static const char *replay_on_program(Run *run, const IrProgram *program, Finding *finding,
                                      Arena *arena) {
-  Replay replay = replay_finding(program, &run->settings, finding, &run->budget, arena);
-  if (!replay.reproduced && run->settings.memory != MEMORY_SC) {
-    // It may have been found under sc, which every model includes, and then drains no buffers.
-    Settings sequential = run->settings;
-    sequential.memory = MEMORY_SC;
-    Replay again = replay_finding(program, &sequential, finding, &run->budget, arena);
-    replay = again.reproduced ? again : replay;
-  }
+  Replay replay = replay_stored(program, &run->settings, finding, &run->budget, arena);
   if (replay.reproduced) {
     *finding = replay.finding;
     finding->engine = ENGINE_EXPLORE;

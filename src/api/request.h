@@ -3,6 +3,7 @@
 #define HEDDLE_API_REQUEST_H
 
 #include "base/map.h"
+#include "frontend/frontend.h"
 #include "ir/settings.h"
 
 #include <string.h>
@@ -19,6 +20,13 @@ typedef struct Request {
   bool stats, keep_going, suggest_fences;
   uint32_t shard, shard_count; // from 1; both 0 for the whole
 } Request;
+
+static inline FrontendInput request_files(const Request *request) {
+  return (FrontendInput){.files = request->files.items,
+                         .file_count = request->files.count,
+                         .flags = request->flags.items,
+                         .flag_count = request->flags.count};
+}
 
 static inline bool request_gives(const Request *request, const char *option) {
   return intern_find(&request->given, option, strlen(option)) != NO_ID;

@@ -76,15 +76,8 @@ void run_free(Run *run) {
   arena_free(&run->arena);
 }
 
-static FrontendInput files_of(const Request *request) {
-  return (FrontendInput){.files = request->files.items,
-                         .file_count = request->files.count,
-                         .flags = request->flags.items,
-                         .flag_count = request->flags.count};
-}
-
 bool run_load(Run *run, Input *input, Error *error) {
-  FrontendInput files = files_of(run->request);
+  FrontendInput files = request_files(run->request);
   if (run->settings.cache) {
     run->cache = cache_new(&run->settings);
     files.memo = &run->cache->memo;
@@ -203,9 +196,9 @@ static bool *choose_goals(Run *run, Results *results) {
   return wanted;
 }
 
-static void suggest_fences(Run *run, const Job *job, json_t *report) {
-  FrontendInput files = files_of(run->request);
-  FenceAdvice advice = fences_suggest(job, &files, &run->arena);
+static void suggest_fences(Run *run, const Job *job, const VerifyPolicy *policy, json_t *report) {
+  FrontendInput files = request_files(run->request);
+  FenceAdvice advice = fences_suggest(job, &files, policy, &run->arena);
   field_array(report, "fences");
   for (uint32_t i = 0; i < advice.count; i++)
     field_set_text(document_add_place(report, "fences", job->program, advice.fences[i].loc), "kind",
@@ -239,7 +232,7 @@ static void verify(Run *run, const Input *input, const VerifyPolicy *outer, json
   job.budget = &run->budget;
   if (request->suggest_fences) {
     outer->progress(outer->context, "trying fences");
-    suggest_fences(run, &job, report);
+    suggest_fences(run, &job, &policy, report);
   }
   sources_free(&listeners.sources);
   // A report that may become a baseline, or be merged under one, must own up to what it missed.

@@ -2,9 +2,11 @@
 #include "api/session.h"
 
 #include "api/compare.h"
+#include "verify/ceiling.h"
 #include "verify/process.h"
 
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 
 enum { MESSAGE_LOADED, MESSAGE_PROGRESS, MESSAGE_ANSWER, MESSAGE_ERROR };
@@ -49,7 +51,9 @@ static json_t *answer(const Session *session, Parent *parent, Input *input, Erro
 static void serve(void *context, const Parent *parent) {
   const Session *session = context;
   Parent channel = *parent;
-  session->run->budget.cancel = parent->stop;
+  Budget *budget = &session->run->budget;
+  budget->cancel = parent->stop;
+  budget->max_memory -= ceiling_reserve(budget->max_memory);
   Input input = {0};
   Error error = {0};
   json_t *result = answer(session, &channel, &input, &error);
@@ -69,11 +73,11 @@ typedef struct Watch {
   const Session *session;
   Process child;
   bool loaded, answered;
-  json_t *answer;
+  Text answer; // as JSON
   BudgetState spent;
   double spent_since;
   char progress[200];
-  double next_progress;
+  double next_progress, next_memory_check;
 } Watch;
 
 static void show_progress(Watch *watch) {
@@ -85,7 +89,8 @@ static void show_progress(Watch *watch) {
 
 // False once there is nothing more to hear.
 static bool listen_to_child(Watch *watch, Error *error) {
-  process_wait(&(Process *){&watch->child}, 1, POLL_SECONDS);
+  process_wait(&(Process *){&watch->child}, 1,
+               MIN(POLL_SECONDS, watch->next_memory_check - budget_now()));
   bool alive = process_receive(&watch->child);
   for (Message message; process_next(&watch->child, &message);) {
     watch->loaded |= message.kind == MESSAGE_LOADED;
@@ -93,7 +98,7 @@ static bool listen_to_child(Watch *watch, Error *error) {
     if (message.kind == MESSAGE_PROGRESS)
       snprintf(watch->progress, sizeof watch->progress, "%s", message.bytes);
     else if (message.kind == MESSAGE_ANSWER)
-      watch->answer = json_loadb(message.bytes, message.size, JSON_DECODE_ANY, NULL);
+      text_append(&watch->answer, message.bytes, message.size);
     else if (message.kind == MESSAGE_ERROR)
       text_append(&error->message, message.bytes, message.size);
   }
@@ -104,11 +109,26 @@ static bool listen_to_child(Watch *watch, Error *error) {
 #endif
 }
 
+// The child keeps the whole reserve, so that it can wind up by itself before this is true.
+static bool is_too_large(Watch *watch) {
+  size_t limit = watch->session->run->budget.max_memory;
+  size_t ceiling = limit - ceiling_reserve(limit) * 3 / 4;
+  if (budget_now() < watch->next_memory_check)
+    return false;
+  size_t used = process_resident_bytes(&watch->child);
+  watch->next_memory_check = budget_now() + ceiling_pause(ceiling, used, 1);
+  return used > ceiling;
+}
+
 // False once the child has had all the time or memory that it gets.
 static bool within_limits(Watch *watch) {
   const Session *session = watch->session;
   const Budget *budget = &session->run->budget;
   double now = budget_now();
+  if (is_too_large(watch)) {
+    watch->spent = BUDGET_MEMORY;
+    return false;
+  }
   if (watch->spent != BUDGET_LEFT)
     return now < watch->spent_since + (watch->loaded ? OVERRUN_SECONDS : LOADING_OVERRUN_SECONDS);
   watch->spent_since = now;
@@ -117,11 +137,8 @@ static bool within_limits(Watch *watch) {
     process_ask_to_stop(&watch->child);
   } else if (budget->deadline > 0 && now >= budget->deadline) {
     watch->spent = BUDGET_TIME;
-  } else if (!watch->loaded && budget->max_memory && now >= session->run->start + POLL_SECONDS &&
-             process_resident_bytes(&watch->child) > budget->max_memory) {
-    watch->spent = BUDGET_MEMORY;
   }
-  return watch->spent != BUDGET_MEMORY;
+  return true;
 }
 
 static json_t *report_failure(const Watch *watch, const char *cause, Error *error) {
@@ -146,7 +163,8 @@ json_t *session_run(const Session *session, Error *error) {
     return stopped_while_loading(session, BUDGET_CANCELLED, error);
   Watch watch = {.session = session,
                  .progress = "reading the program",
-                 .next_progress = budget_now() + PROGRESS_SECONDS};
+                 .next_progress = budget_now() + PROGRESS_SECONDS,
+                 .next_memory_check = session->run->budget.max_memory ? 0 : INFINITY};
   Session copy = *session;
   if (!process_start(&watch.child, serve, &copy, true)) {
     error_at(error, NULL, 0, 0, "cannot start a process: %s", strerror(errno));
@@ -155,5 +173,10 @@ json_t *session_run(const Session *session, Error *error) {
   while (within_limits(&watch) && listen_to_child(&watch, error))
     show_progress(&watch);
   const char *cause = process_end(&watch.child);
-  return watch.answer || error_is_set(error) ? watch.answer : report_failure(&watch, cause, error);
+  // Only now, so that the report is not in memory twice.
+  json_t *result = watch.answer.length
+                       ? json_loadb(watch.answer.bytes, watch.answer.length, JSON_DECODE_ANY, NULL)
+                       : NULL;
+  text_free(&watch.answer);
+  return result || error_is_set(error) ? result : report_failure(&watch, cause, error);
 }

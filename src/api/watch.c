@@ -14,10 +14,7 @@ static const double PAUSE_FACTOR = 20;
 
 static Intern list_paths(const Request *request, const atomic_bool *cancel) {
   Intern paths = {0};
-  FrontendInput input = {.files = request->files.items,
-                         .file_count = request->files.count,
-                         .flags = request->flags.items,
-                         .flag_count = request->flags.count};
+  FrontendInput input = request_files(request);
   Budget budget = {.deadline = request->timeout > 0 ? budget_now() + request->timeout : 0,
                    .cancel = cancel};
   frontend_list_paths(&input, &request->settings, &budget, &paths);

@@ -9,12 +9,12 @@
 #include "base/file.h"
 #include "frontend/sites.h"
 #include "order/model.h"
-#include "verify/verify.h"
 
 static const char *const KIND_NAMES[] = {"load-load", "load-store", "store-load", "store-store"};
 
 typedef struct Search {
   const Job *job;
+  VerifyPolicy policy;
   Arena *arena;
   bool *wanted;       // by goal: proved under sc, so the fences must keep it
   IrProgram *program; // with a mark at each site
@@ -48,7 +48,7 @@ static const char *choose_goals(Search *search) {
   Budget budget = budget_part(job->budget, budget_seconds_left(job->budget) / 3);
   Results sc;
   results_init(&sc, job->program, &settings);
-  verify_run(&(Job){job->program, &settings, &budget, &sc}, NULL);
+  verify_run(&(Job){job->program, &settings, &budget, &sc}, &search->policy);
   search->wanted = ARENA_NEW(search->arena, bool, count);
   for (uint32_t i = 0; i < count; i++) {
     bool fails = goal_verdict(job->results, i) == VERDICT_VIOLATED;
@@ -118,9 +118,10 @@ static bool is_repaired(Search *search) {
   results_init(&results, search->program, job->settings);
   for (uint32_t i = 0; i < results.goals.count; i++)
     results.goals.items[i].open = search->wanted[i];
+  VerifyPolicy hasty = search->policy;
+  hasty.first_violation = true;
   if (!budget_spent(job->budget))
-    verify_run(&(Job){search->program, job->settings, &budget, &results},
-               &(VerifyPolicy){.first_violation = true});
+    verify_run(&(Job){search->program, job->settings, &budget, &results}, &hasty);
   bool proved = true, violated = false;
   for (uint32_t i = 0; i < results.goals.count; i++) {
     proved &= !search->wanted[i] || goal_verdict(&results, i) == VERDICT_PROVED;
@@ -215,8 +216,11 @@ static FenceAdvice minimise(Search *search) {
   return advice;
 }
 
-FenceAdvice fences_suggest(const Job *job, const FrontendInput *files, Arena *arena) {
-  Search search = {.job = job, .arena = arena};
+FenceAdvice fences_suggest(const Job *job, const FrontendInput *files,
+                           const VerifyPolicy *listeners, Arena *arena) {
+  Search search = {.job = job,
+                   .policy = {.warn = listeners->warn, .context = listeners->context},
+                   .arena = arena};
   FenceAdvice advice = {.note = choose_goals(&search)};
   if (!advice.note)
     advice.note = load_marked(&search, files);

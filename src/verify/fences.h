@@ -3,7 +3,7 @@
 #define HEDDLE_VERIFY_FENCES_H
 
 #include "frontend/frontend.h"
-#include "ir/results.h"
+#include "verify/verify.h"
 
 typedef struct Fence {
   IrLoc loc;        // it goes before this line
@@ -18,7 +18,9 @@ typedef struct FenceAdvice {
 
 // `job` has been verified, and its program came from `files`. With the fences in place, every
 // property that is proved under sc has been proved under the job's model; without any one of them,
-// one is violated, unless the note says otherwise. The advice lives in `arena`.
-FenceAdvice fences_suggest(const Job *job, const FrontendInput *files, Arena *arena);
+// one is violated, unless the note says otherwise. The advice lives in `arena`. Only the
+// listener for warnings of `listeners` is used.
+FenceAdvice fences_suggest(const Job *job, const FrontendInput *files,
+                           const VerifyPolicy *listeners, Arena *arena);
 
 #endif

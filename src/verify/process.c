@@ -2,6 +2,8 @@
 #include "verify/process.h"
 
 #include "base/budget.h"
+#include "base/host.h"
+#include "base/vec.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -13,6 +15,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -68,21 +71,12 @@ static _Noreturn void run_child(ProcessBody *body, void *context, Parent parent)
   _exit(EXIT_SUCCESS);
 }
 
-// If the caller has closed a standard stream, a new descriptor would take its number.
-static int above_standard_streams(int descriptor) {
-  if (descriptor > STDERR_FILENO)
-    return descriptor;
-  int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-  close(descriptor);
-  return moved;
-}
-
 bool process_start(Process *process, ProcessBody *body, void *context, bool own_group) {
   int ends[2];
   if (pipe2(ends, O_CLOEXEC))
     return false;
-  ends[0] = above_standard_streams(ends[0]);
-  ends[1] = above_standard_streams(ends[1]);
+  ends[0] = host_spare_standard_streams(ends[0]);
+  ends[1] = host_spare_standard_streams(ends[1]);
   atomic_bool *stop =
       mmap(NULL, sizeof *stop, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   fflush(NULL);
@@ -125,7 +119,7 @@ void process_wait(Process *const *processes, size_t count, double seconds) {
   struct pollfd *pipes = ALLOC(struct pollfd, count);
   for (size_t i = 0; i < count; i++)
     pipes[i] = (struct pollfd){.fd = processes[i]->pipe, .events = POLLIN};
-  poll(pipes, count, (int)(seconds * 1000));
+  poll(pipes, count, seconds > 0 ? (int)(seconds * 1000 + 0.999) : 0);
   free(pipes);
 }
 
@@ -177,17 +171,53 @@ double process_seconds(const Process *process) {
   return (double)used.tv_sec + (double)used.tv_nsec * 1e-9;
 }
 
-size_t process_resident_bytes(const Process *process) {
-  DIR *all = process->leads_group ? opendir("/proc") : NULL;
+// Appends the children of a process's first thread. False if the kernel does not list them.
+static bool add_children(uint32_t id, IdVec *family) {
+  char path[64], word[16];
+  snprintf(path, sizeof path, "/proc/%u/task/%u/children", id, id);
+  FILE *file = fopen(path, "re");
+  if (!file)
+    return false;
+  while (fscanf(file, "%15s", word) == 1)
+    VEC_PUSH(*family, (uint32_t)strtoul(word, NULL, 10));
+  fclose(file);
+  return true;
+}
+
+// Much slower, since it asks every process.
+static void add_group(pid_t leader, IdVec *family) {
+  DIR *all = opendir("/proc");
   if (!all)
-    return budget_resident_bytes(process->id);
-  size_t total = 0;
+    return;
   for (const struct dirent *entry; (entry = readdir(all));) {
     pid_t id = (pid_t)strtol(entry->d_name, NULL, 10);
-    if (id > 0 && getpgid(id) == process->id)
-      total += budget_resident_bytes(id);
+    if (id > 0 && id != leader && getpgid(id) == leader)
+      VEC_PUSH(*family, (uint32_t)id);
   }
   closedir(all);
+}
+
+static bool runs_this_program(uint32_t id) {
+  char path[64];
+  struct stat ours, theirs;
+  snprintf(path, sizeof path, "/proc/%u/exe", id);
+  return !stat("/proc/self/exe", &ours) && !stat(path, &theirs) && ours.st_dev == theirs.st_dev &&
+         ours.st_ino == theirs.st_ino;
+}
+
+size_t process_resident_bytes(const Process *process) {
+  size_t total = budget_resident_bytes(process->id);
+  if (!process->leads_group)
+    return total;
+  IdVec family = {0};
+  if (!add_children((uint32_t)process->id, &family))
+    add_group(process->id, &family);
+  for (uint32_t i = 0; i < family.count; i++) {
+    uint32_t id = family.items[i];
+    total += runs_this_program(id) ? 0 : budget_resident_bytes((int)id);
+    add_children(id, &family);
+  }
+  VEC_FREE(family);
   return total;
 }
 

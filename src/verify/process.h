@@ -53,7 +53,8 @@ void process_resume(const Process *process);
 void process_ask_to_stop(const Process *process);
 // The processor time that it has used.
 double process_seconds(const Process *process);
-// Resident bytes of the child, or of its whole group if it leads one.
+// Resident bytes of the child. If it leads a group, the other programs that it runs count too, such
+// as Clang, but not its forks: it has to look after those itself.
 size_t process_resident_bytes(const Process *process);
 
 // Kills the child if it still runs and releases everything. Returns NULL if it had returned from

@@ -2,7 +2,6 @@
 #include "verify/weak.h"
 
 #include "order/model.h"
-#include "verify/goals.h"
 
 static bool any_inst(const IrProgram *program, bool (*test)(const IrInst *inst)) {
   VEC_EACH (function, program->functions)
@@ -80,7 +79,7 @@ void weak_twin_update(Twin *twin) {
     twin->obstacle = "the program has a data race";
   Goal *race = results_goal(&twin->results, CHECK_RACE, 0);
   for (Check check = CHECK_ASSERT; check < CHECK_COUNT; check++) {
-    for (uint32_t i = 0; i < goals_of_check(results, check); i++) {
+    for (uint32_t i = 0; i < results_goal_count(results, check); i++) {
       if (!twin->obstacle && race->proved)
         carry_proof(twin, check, i);
       bool needed = check == CHECK_RACE && !twin->obstacle && results_any_open(results);

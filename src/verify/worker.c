@@ -1,7 +1,6 @@
 // Both ends of a worker: the child runs the engine with a listener that writes to the pipe.
 #include "verify/worker.h"
 
-#include "verify/goals.h"
 #include "verify/wire.h"
 
 #include <errno.h>
@@ -10,8 +9,13 @@
 
 enum { MESSAGE_NEWS, MESSAGE_WAITING };
 
-// A stalled worker counts less than this share of the time that it takes.
-static const double STALLED_SHARE = 0.05;
+// A stalled worker counts less than this share of that much processor time.
+static const double STALLED_SHARE = 0.05, STALL_SECONDS = 0.5;
+#if defined __SANITIZE_ADDRESS__ || defined __SANITIZE_THREAD__
+static const double SLOWDOWN = 5; // so that such a build gives like reports
+#else
+static const double SLOWDOWN = 1;
+#endif
 
 typedef struct Pace {
   Meter meter; // first, so that its hook finds the rest
@@ -56,7 +60,7 @@ static void work(void *context, const Parent *parent) {
     if (assignment->strategy->checks & CHECK_BIT(check))
       continue;
     settings.checks[check] = false;
-    for (uint32_t i = 0; i < goals_of_check(job.results, check); i++)
+    for (uint32_t i = 0; i < results_goal_count(job.results, check); i++)
       results_goal(job.results, check, i)->open = false;
   }
   assignment->parent = parent;
@@ -111,14 +115,30 @@ void worker_allow(Worker *worker, double until) {
   sem_post(&worker->pace->allowed);
 }
 
-bool worker_is_stalled(Worker *worker, double seconds) {
-  double now = process_seconds(&worker->process), taken = now - worker->marked_seconds;
-  if (taken < seconds)
+static double processor_seconds(const Worker *worker) {
+  return process_seconds(&worker->process) / SLOWDOWN;
+}
+
+void worker_read_clock(Worker *worker) {
+  double used = worker->pace ? 0 : processor_seconds(worker);
+  worker->used = MAX(worker->used, used);
+}
+
+void worker_ask_to_leave(Worker *worker) {
+  process_ask_to_stop(&worker->process);
+  worker->state = WORKER_LEAVING;
+  worker->since = budget_now();
+  worker->marked_seconds = processor_seconds(worker);
+}
+
+bool worker_is_stalled(Worker *worker) {
+  double now = processor_seconds(worker), taken = now - worker->marked_seconds;
+  if (taken < STALL_SECONDS)
     return false;
   double counted = work_done(worker) - worker->marked_work;
   worker->marked_seconds = now;
   worker->marked_work += counted;
-  return counted < STALLED_SHARE * taken;
+  return worker->state == WORKER_LEAVING || counted < STALLED_SHARE * taken;
 }
 
 const char *worker_end(Worker *worker, const Budget *budget) {

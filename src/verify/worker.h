@@ -33,14 +33,22 @@ typedef struct Worker {
   double marked_seconds, marked_work; // see worker_is_stalled
 } Worker;
 
+static inline bool worker_has_process(const Worker *worker) { return worker->process.id != 0; }
+// Whether it has had, or is to have, turns that are not over.
+static inline bool worker_is_active(const Worker *worker) { return worker->state < WORKER_LEAVING; }
+
 // Starts the strategy on a snapshot of the job. If it is `paced`, its first step ends at
 // `until` seconds of work. False, with errno set, if it cannot start.
 bool worker_start(Worker *worker, const Job *job, bool paced, double until);
 // Begins the next step of a worker that waits.
 void worker_allow(Worker *worker, double until);
-// Whether a paced worker has used the last `seconds` of processor time with next to no work
-// counted, as in a long call of a library.
-bool worker_is_stalled(Worker *worker, double seconds);
+// Brings `used` up to date, unless the worker is paced.
+void worker_read_clock(Worker *worker);
+// Whether a paced worker has used half a second of processor time with next to no work counted, as
+// in a long call of a library; or at all, since it was asked to leave.
+bool worker_is_stalled(Worker *worker);
+// Makes its budget say that it is cancelled.
+void worker_ask_to_leave(Worker *worker);
 // As process_end. What has upset its meter goes on to `budget`.
 const char *worker_end(Worker *worker, const Budget *budget);
 // Takes the next piece of news that process_receive has brought in. It lives in `arena` and in the

@@ -307,6 +307,18 @@ static void the_largest_worker_pays_for_the_memory_limit(void **state) {
   assert_true(has_reason(bench, CHECK_ASSERT, 1, "memory limit"));
 }
 
+// A fork has all of its parent's memory, so the two together would be over the limit.
+static void no_worker_starts_without_room(void **state) {
+  enum { BYTES = 64 << 20 };
+  Bench *bench = *state;
+  char *volatile ballast = memset(ALLOC(char, BYTES), 1, BYTES);
+  bench->budget.max_memory = budget_resident_bytes(0) + BYTES / 2;
+  add(bench, ENGINE_RELATIONAL, prove_everything);
+  run(bench);
+  free(ballast);
+  assert_true(has_reason(bench, CHECK_ASSERT, 0, "memory limit"));
+}
+
 static void faults_alone_get_only_a_grace(void **state) {
   Bench *bench = *state;
   add(bench, ENGINE_RELATIONAL, prove_all_but_faults);
@@ -427,6 +439,7 @@ int main(void) {
       TEST(the_deadline_ends_an_engine_that_never_looks),
       TEST(a_cancelled_run_starts_nothing),
       TEST(the_largest_worker_pays_for_the_memory_limit),
+      TEST(no_worker_starts_without_room),
       TEST(faults_alone_get_only_a_grace),
       TEST(assertions_outlast_the_grace_after_a_violation),
       TEST(a_violation_stands_against_a_later_proof),
