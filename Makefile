@@ -6,7 +6,7 @@ export CMAKE_GENERATOR ?= Ninja
 CTEST = ctest --parallel $(JOBS) --output-on-failure --no-tests=error --timeout 600 \
         --output-junit results.xml
 
-.PHONY: all demo bench test sanitize lint fuzz fuzz-parsers docs package clean
+.PHONY: all demo bench test sanitize sanitize-threads lint fuzz fuzz-parsers docs package clean
 
 # $(call build,FOLDER,FLAGS,TARGETS)
 build = cmake -S . -B $(1) $(2) $(CMAKE_FLAGS) --log-level=WARNING && \
@@ -39,6 +39,12 @@ sanitize:
 	$(call build,$(BUILD)-sanitize,-DHEDDLE_TESTS=ON -DHEDDLE_SANITIZE=ON,all)
 	$(CTEST) --test-dir $(BUILD)-sanitize
 
+# The tests of the parallel search, under ThreadSanitizer.
+sanitize-threads:
+	@scripts/install-packages build test
+	$(call build,$(BUILD)-threads,-DHEDDLE_TESTS=ON -DHEDDLE_SANITIZE_THREADS=ON,heddle)
+	$(CTEST) --test-dir $(BUILD)-threads --tests-regex programs_parallel
+
 lint:
 	@scripts/install-packages build test lint
 	$(call build,$(BUILD),-DHEDDLE_TESTS=ON,libheddle)
@@ -69,4 +75,4 @@ package: all
 	cd $(BUILD) && cpack
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-libfuzzer
+	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-threads $(BUILD)-libfuzzer

@@ -63,7 +63,7 @@ endforeach()
 
 # Each command/test_NAME.py tests the product from outside.
 file(GLOB command_tests CONFIGURE_DEPENDS command/test_*.py)
-if(HEDDLE_SANITIZE) # other programs cannot link with a sanitized library
+if(sanitizers) # other programs cannot link with a sanitized library
   list(FILTER command_tests EXCLUDE REGEX test_install)
 endif()
 foreach(script ${command_tests})
@@ -73,3 +73,18 @@ foreach(script ${command_tests})
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/command)
   set_tests_properties(${test} PROPERTIES ENVIRONMENT HEDDLE_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+
+# A sanitizer's report from a worker process may cost no more than an answer that no test asks for.
+# So reports go to files, and a last test fails if there is any.
+if(sanitizers)
+  set(reports ${PROJECT_BINARY_DIR}/sanitizer-reports)
+  get_directory_property(tests TESTS)
+  foreach(kind ASAN UBSAN TSAN)
+    set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ${kind}_OPTIONS=log_path=${reports}/report)
+  endforeach()
+  set_property(TEST ${tests} PROPERTY FIXTURES_REQUIRED reports)
+  add_test(NAME sanitizers_start COMMAND sh -c "rm -rf \"$0\" && mkdir \"$0\"" ${reports})
+  add_test(NAME sanitizers_silent COMMAND sh -c "! grep -rh '' \"$0\"" ${reports})
+  set_property(TEST sanitizers_start PROPERTY FIXTURES_SETUP reports)
+  set_property(TEST sanitizers_silent PROPERTY FIXTURES_CLEANUP reports)
+endif()
