@@ -18,6 +18,7 @@ import sys
 import time
 
 from runs import add_arguments, parse_arguments, run_heddle
+from tables import megabytes, print_cells, print_heading
 from tasks import Task
 
 PAUSE_SECONDS = 0.004
@@ -77,8 +78,8 @@ def measure(task: Task, args: argparse.Namespace, options: list[str]) -> tuple[f
     busy = max(used - gauge.used_in_time, 0) if gauge.used_in_time is not None else 0
     reasons = " ".join(entry.get("reason", "") for entry in run.report.get("properties", []))
     met = " and ".join(kind for kind in ("time", "memory") if f"{kind} limit" in reasons)
-    print(f"| {task.name} | {run.report.get('verdict', 'no report')} | {met or 'none'} | "
-          f"{late:.2f} | {busy:.2f} | {gauge.peak / MEGABYTE:.0f} |", flush=True)
+    print_cells(task.name, run.report.get("verdict", "no report"), met or "none", f"{late:.2f}",
+                f"{busy:.2f}", megabytes(gauge.peak))
     return late, busy, gauge.peak
 
 
@@ -89,11 +90,11 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=5, help="seconds (default 5)")
     parser.add_argument("--max-memory", type=int, default=500, help="megabytes (default 500)")
     args, tasks, options = parse_arguments(parser)
-    print("| Task | Verdict | Limit met | Late (s) | Processor meanwhile (s) | Peak (MB) |")
-    print("|---|---|---|---:|---:|---:|")
+    print_heading("Task", "Verdict", "Limit met", "Late (s)", "Processor meanwhile (s)",
+                  "Peak (MB)", texts=3)
     rows = [measure(task, args, options) for task in tasks]
     late, busy, peak = (max(row[column] for row in rows) for column in range(3))
-    print(f"| worst | | | {late:.2f} | {busy:.2f} | {peak / MEGABYTE:.0f} |")
+    print_cells("worst", "", "", f"{late:.2f}", f"{busy:.2f}", megabytes(peak))
     sys.exit(late > MOST_LATE_SECONDS or peak > args.max_memory * MEGABYTE)
 
 

@@ -1,7 +1,6 @@
 """What the scripts share that run Heddle on each task of some lists and examine the runs."""
 import argparse
 import dataclasses
-import hashlib
 import json
 import pathlib
 import subprocess
@@ -11,7 +10,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from tasks import BadList, Task, read_inputs
+from tasks import BadList, Task, read_inputs, sample
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 
@@ -40,9 +39,7 @@ def parse_arguments(
         tasks = read_inputs(args.inputs, args.root)
     except BadList as error:
         parser.error(str(error))
-    if args.sample is not None:
-        tasks.sort(key=lambda task: hashlib.sha256(task.name.encode()).digest())
-        tasks = tasks[:max(args.sample, 0)]
+    tasks = sample(tasks, args.sample)
     if not tasks:
         parser.error("there is no task")
     return args, tasks, sys.argv[split + 1:]
