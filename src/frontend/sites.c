@@ -30,7 +30,8 @@ typedef struct Place {
   Position start;    // of the current statement
   uint32_t block;    // the innermost open one in Scanner.blocks, plus one; or 0
   unsigned brackets; // open parentheses, and braces that are no blocks
-  bool after_call;   // the last token closed a parenthesis
+  bool after_call;   // the last token closed a parenthesis, and not that of a type's attribute
+  bool before_tag;   // only attributes have come since struct, union or enum
 } Place;
 
 typedef struct Conditional {
@@ -75,7 +76,10 @@ static void advance(Scanner *scanner, const char *token) {
   place->start = at < IN_HEADER ? at : place->start;
   bool opens_block =
       *token == '{' && (at <= AT_DO_BODY || (at == IN_STATEMENT && place->after_call));
-  place->after_call = *token == ')';
+  place->after_call = *token == ')' && !place->before_tag;
+  if (!place->brackets && *token != '(' && !is_word(token, "__attribute__"))
+    place->before_tag =
+        is_word(token, "struct") || is_word(token, "union") || is_word(token, "enum");
   if (place->brackets) {
     place->brackets += *token == '(' || *token == '{';
     place->brackets -= *token == ')' || *token == '}';

@@ -255,6 +255,12 @@ static void finds_sites(void **state) {
       " do { //0\n /* ; */ g(1); //0\n } //1\n while (0); //-\n again: //0\n return; //0\n} //1\n");
 }
 
+static void marks_no_member_of_a_type(void **state) {
+  (void)state;
+  expect_sites("struct __attribute__((packed)) { //-\n int a; //-\n} s; //-\n"
+               "struct s *f(struct s *p) { //-\n return p; //0\n} //1\n");
+}
+
 // A plain mark in the place of a body would push the real one out of its `if`.
 static void marks_no_body_as_a_statement(void **state) {
   (void)state;
@@ -331,6 +337,7 @@ int main(void) {
       cmocka_unit_test(uses_descriptions),
       cmocka_unit_test(reads_compile_commands),
       cmocka_unit_test(finds_sites),
+      cmocka_unit_test(marks_no_member_of_a_type),
       cmocka_unit_test(marks_no_body_as_a_statement),
       cmocka_unit_test(generated_programs_are_well_formed),
   };
