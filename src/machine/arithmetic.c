@@ -54,6 +54,12 @@ static bool binary_is_defined(Machine *m, Thread *thread, const Op *op, SymId a,
   return !by_zero && !overflows;
 }
 
+// Nothing follows an address once it is part of a term, so its object counts as having escaped.
+static void enter_term(Machine *m, Word operand) {
+  if (!operand.term)
+    instance_publish(m, operand);
+}
+
 bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result) {
   const Op *op = &m->ops[thread->pc];
   Syms *syms = m->config.syms;
@@ -75,6 +81,10 @@ bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result) {
     break;
   case IR_FLOAT: return floats_symbolic(m, thread, x, y, result);
   default: term = sym_compare(syms, (IrPredicate)op->sub, a, word_term(m, y, op->from));
+  }
+  if (op->code == IR_BINARY || op->code == IR_SELECT) {
+    enter_term(m, y);
+    enter_term(m, op->code == IR_SELECT ? z : x);
   }
   *result = word_of(m, thread, term, depends);
   return true;
@@ -115,6 +125,7 @@ static bool index_symbolic(Machine *m, Thread *thread, Word base, Word *index, W
     index->term = 0;
     return word_fix(m, thread, unknown, &index->bits);
   }
+  enter_term(m, base);
   SymId offset = sym_binary(syms, IR_MUL, term, sym_const(syms, stride, op->width));
   *result = word_of(m, thread, sym_binary(syms, IR_ADD, word_term(m, base, op->width), offset),
                     result->depends);

@@ -3,6 +3,7 @@
 // An instance is private until a word that looks like a pointer to it is stored in shared memory or
 // handed to another thread. A pointer in disguise slips through; instance_check_owner notices its
 // use.
+#include "base/ids.h"
 #include "machine/internal.h"
 
 Instance *instance_meet(Machine *m, Address address) {
@@ -54,6 +55,7 @@ void instance_free_all(Machine *m) {
   VEC_FREE(m->instances);
   VEC_FREE(m->chains);
   VEC_FREE(m->term_pages);
+  VEC_FREE(m->hidden_names);
   map_free(&m->chain_ids);
 }
 
@@ -93,8 +95,25 @@ static void look_at_page(WordSearch *search, const Page *page) {
       look_at_term(search, page->terms->term[__builtin_ctzll(rest)]);
 }
 
+// The list outlasts every rollback. A name is in it before any state that hides it is expanded, and
+// not recycling a name is always sound.
+void instance_note_hidden(Machine *m, SymId term) {
+  if (!term || term >= WORD_ANY_GUESS)
+    return;
+  Sym sym = sym_get(m->config.syms, term);
+  Address name = (Address)sym.value;
+  if (sym.kind == SYM_CONST && !ids_have(ids_list(&m->hidden_names), name) &&
+      (instance_known(m, name) || name - SPACE_THREAD_HANDLES < m->threads.count))
+    VEC_PUSH(m->hidden_names, name);
+  instance_note_hidden(m, sym.a);
+  instance_note_hidden(m, sym.b);
+  instance_note_hidden(m, sym.c);
+}
+
 bool instance_any_word_in(Machine *m, Address first, Address count) {
   WordSearch search = {m->config.syms, first, count, false};
+  VEC_EACH (name, m->hidden_names)
+    search.found |= *name - first < count;
   VEC_EACH (thread, m->threads)
     machine_visit_words(m, *thread, look_at_word, &search);
   for (uint32_t i = 0; i < m->used.count && !search.found; i++)

@@ -174,6 +174,9 @@ void memory_need_terms(Machine *m, Page *page);
 
 // Whether a register or a word of memory holds one of the `count` numbers from `first` on.
 bool instance_any_word_in(Machine *m, Address first, Address count);
+// A variable is about to stand for the term. The addresses and thread handles in it then count as
+// words of every state.
+void instance_note_hidden(Machine *m, SymId term);
 static inline uint32_t instance_page_count(const Instance *instance) {
   return (instance->slot.size + PAGE_BYTES - 1) / PAGE_BYTES;
 }

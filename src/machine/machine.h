@@ -163,6 +163,7 @@ typedef struct Machine {
   Map chain_ids;
   VEC(struct InstanceChain) chains;
   VEC(Page *) term_pages;             // all that have `terms`, by address
+  IdVec hidden_names;                 // addresses and handles that a variable may stand for
   VEC(Thread *) holders;              // all threads that hold a lock
   uint32_t queued;                    // threads that are on a wait queue
   uint32_t parked[MACHINE_FILTER][4]; // see race.c

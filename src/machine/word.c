@@ -261,5 +261,7 @@ void word_collect_terms(Machine *m, IdVec *terms) {
 }
 
 void word_rename_terms(Machine *m, const IdVec *terms) {
+  VEC_EACH (term, *terms)
+    instance_note_hidden(m, *term);
   walk_state(&(TermWalk){m, NULL, terms, NULL});
 }
