@@ -173,7 +173,10 @@ int setenv(const char *name, const char *value) {
   return unsetenv(name);
 }
 
-int putenv(const char *entry) { return unsetenv(entry); }
+int putenv(const char *entry) {
+  __heddle_assumption("putenv copies its string, as setenv does");
+  return unsetenv(entry);
+}
 
 int rand(void) { return __heddle_range(INPUT, 0, INT_MAX); }
 long random(void) { return rand(); }
