@@ -16,8 +16,7 @@ typedef struct Reach {
 } Reach;
 
 static void reach_pointer(Machine *m, Reach *reach, uint64_t pointer) {
-  uint64_t offset = pointer - m->config.space->upper_half - SPACE_FUNCTIONS;
-  reach->function |= offset % 16 == 0 && offset / 16 < m->config.code->program->functions.count;
+  reach->function |= space_function(m->config.space, pointer) != NO_ID;
   Instance *instance = machine_instance(m, pointer);
   if (instance && instance_is_live(instance) && instance->visit != m->visit) {
     instance->visit = m->visit;
