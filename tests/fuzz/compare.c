@@ -3,6 +3,7 @@
 #include "fuzz/compare.h"
 
 #include "frontend/tidy/tidy.h"
+#include "machine/replay.h"
 #include "verify/goals.h"
 
 #include <inttypes.h>
@@ -31,8 +32,10 @@ typedef struct Answers {
   bool confirmed[MOST_RACES];
   uint32_t race_count;
   bool all_races;
+  MemoryModel memory;
   bool blind;        // some functions had no body, which allows more executions
   char options[256]; // that repeat the run
+  char stale[256];   // why a stored trace did not replay; else empty
 } Answers;
 
 typedef struct Shared {
@@ -107,6 +110,25 @@ static bool is_sighted(const Results *results, Check check, uint32_t assertion) 
   return false;
 }
 
+// Replays one of the violations from its trace alone, as --replay does.
+static void replay_one(const Subject *subject, const Settings *settings, const Results *results,
+                       Random *random, Answers *answers) {
+  const Finding *chosen = NULL;
+  uint32_t seen = 0;
+  VEC_EACH (finding, results->findings)
+    if (finding->verdict == VERDICT_VIOLATED && !random_below(random, ++seen))
+      chosen = finding;
+  if (!chosen)
+    return;
+  Arena arena = {0};
+  Replay replay = replay_finding(subject->batch, settings, chosen, &(Budget){0}, &arena);
+  if (!replay.reproduced)
+    snprintf(answers->stale, sizeof answers->stale, "the %s at line %u, in step %u: %s",
+             goals_check_name(chosen->check), chosen->loc.line - subject->line_shift, replay.step,
+             replay.reason);
+  arena_free(&arena);
+}
+
 static bool is_own(const Subject *subject, uint32_t assertion) {
   uint32_t line = subject->batch->assertions.items[assertion].loc.line;
   return line >= subject->first_line && line <= subject->last_line;
@@ -152,6 +174,7 @@ static void answer(const Subject *subject, const CompareOptions *options, Shared
   if (focus != NO_ID)
     text_printf(&words, ", on line %u alone",
                 shared->answers->goals[focus].line - subject->line_shift);
+  answers->memory = settings.memory;
   answers->blind =
       set_blind(subject->batch, shared->run >= CONFIGURATION_ORACLES && random_below(&random, 3));
   text_add(&words, answers->blind ? ", where blind() returns 1" : "");
@@ -180,6 +203,7 @@ static void answer(const Subject *subject, const CompareOptions *options, Shared
         !shared->run && is_sighted(&results, answers->goals[i].check, assertion);
   }
   record_races(answers, &results);
+  replay_one(subject, &settings, &results, &random, answers);
   VEC_FREE(own);
   results_free(&results);
 }
@@ -194,7 +218,7 @@ static bool is_decided(const Answers *answers) {
 static bool is_wanted(const Subject *subject, const CompareOptions *options, size_t run) {
 
   const Configuration *configuration = &CONFIGURATIONS[run];
-  if (configuration->sc_only && options->memory != MEMORY_SC)
+  if (!configuration_suits(configuration, options->memory))
     return false;
   if (run && options->only && !strstr(configuration->options, options->only))
     return false;
@@ -232,7 +256,7 @@ static bool has_race(const Answers *answers, uint64_t race) {
 static void compare_pair(const Subject *subject, const Answers *all, size_t prover, size_t finder,
                          Text *complaints) {
   const Answers *claim = &all[prover], *shown = &all[finder];
-  if (shown->blind && !claim->blind)
+  if ((shown->blind && !claim->blind) || shown->memory > claim->memory)
     return;
   Text wrong = {0};
   for (uint32_t i = 0; i < MIN(claim->goal_count, shown->goal_count); i++)
@@ -276,6 +300,9 @@ void compare_engines(const Subject *subject, const CompareOptions *options, Comp
     shared->run += CONFIGURATIONS[shared->run].run != NULL;
   }
   *tally = shared->tally;
+  for (const Answers *run = shared->answers; run < shared->answers + MOST_CONFIGURATIONS; run++)
+    if (*run->stale)
+      text_printf(complaints, "  [%s] cannot replay %s\n", run->options, run->stale);
   for (size_t prover = 0; CONFIGURATIONS[prover].run; prover++)
     for (size_t finder = 0, length = complaints->length;
          CONFIGURATIONS[finder].run && complaints->length == length; finder++)

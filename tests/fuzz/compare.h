@@ -2,7 +2,8 @@
 //
 // The reference is the search with every reduction switched off. Two answers disagree if one proves
 // what the other has violated with a replayed schedule, or if a prover that claims to have listed
-// every possible race has missed one. A crash or a hang counts too.
+// every possible race has missed one. A crash or a hang counts too, and so does a stored trace
+// that does not replay.
 #ifndef HEDDLE_TESTS_FUZZ_COMPARE_H
 #define HEDDLE_TESTS_FUZZ_COMPARE_H
 

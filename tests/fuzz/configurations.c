@@ -7,6 +7,7 @@
 #include "modular/modular.h"
 #include "relational/relational.h"
 #include "unbounded/unbounded.h"
+#include "verify/goals.h"
 #include "verify/verify.h"
 
 #include <string.h>
@@ -29,9 +30,9 @@ static const char SEARCH_TWISTS[] =
     "--no-por --no-stubborn --no-symmetry --no-waitlist-order --no-slice --no-partition --jobs=2 "
     "--buffer-bound=1 --buffer-bound=2 --thread-bound=2 --thread-bound=3";
 static const char MODULAR_TWISTS[] =
-    GRAPH_TWISTS " --partitions=1 --partitions=2 --partitions=5 --no-cluster";
-static const char RELATIONAL_TWISTS[] =
-    GRAPH_TWISTS " --control=none --control=pairs --control=all --descents=0 --descents=3";
+    GRAPH_TWISTS " --partitions=1 --partitions=2 --partitions=5 --no-cluster --invariants";
+static const char RELATIONAL_TWISTS[] = GRAPH_TWISTS
+    " --control=none --control=pairs --control=all --descents=0 --descents=3 --invariants";
 
 const Configuration CONFIGURATIONS[MOST_CONFIGURATIONS] = {
     {explore_exhaust, SEARCH " --no-reduce", NULL, false, false},
@@ -44,6 +45,9 @@ const Configuration CONFIGURATIONS[MOST_CONFIGURATIONS] = {
     {unbounded_run, "--engine=unbounded", GRAPH_TWISTS, true, true},
     {unbounded_run, "--engine=unbounded", NULL, true, true},
     {lockstep_run, "--engine=explore --domain=polyhedra", GRAPH_TWISTS, true, true},
+    {explore_exhaust, SEARCH " --memory=sc", NULL, true, false},
+    {explore_exhaust, SEARCH " --memory=tso", NULL, true, false},
+    {explore_exhaust, SEARCH " --memory=pso", NULL, true, false},
     {schedule, "--engine=auto", NULL, true, false},
     {explore_run, "--engine=explore --thread-bound=6", NULL, true, false},
     {explore_exhaust, SEARCH, SEARCH_TWISTS, true, false},
@@ -60,6 +64,14 @@ const Configuration CONFIGURATIONS[MOST_CONFIGURATIONS] = {
     {relational_run, "--engine=relational --domain=polyhedra", RELATIONAL_TWISTS, true, true},
 #endif
 };
+
+bool configuration_suits(const Configuration *configuration, MemoryModel memory) {
+  const char *own = strstr(configuration->options, "--memory=");
+  for (MemoryModel stronger = MEMORY_SC; own && stronger < memory; stronger++)
+    if (!strcmp(own + strlen("--memory="), goals_memory_name(stronger)))
+      return true;
+  return !own && (memory == MEMORY_SC || !configuration->sc_only);
+}
 
 static void add_twist(Text *words, const char *twists, Random *random) {
   const char *chosen = twists;

@@ -21,6 +21,9 @@ enum { CONFIGURATION_ORACLES = 3, MOST_CONFIGURATIONS = 32 };
 // are held against. One without `run` ends the list.
 extern const Configuration CONFIGURATIONS[MOST_CONFIGURATIONS];
 
+// Whether it belongs in a campaign under `memory`. One that names its own model does under each
+// weaker one, which must allow all that it finds.
+bool configuration_suits(const Configuration *configuration, MemoryModel memory);
 // The settings for one run. Appends their options to `words`.
 Settings configuration_draw(const Configuration *configuration, MemoryModel memory, Random *random,
                             Text *words);

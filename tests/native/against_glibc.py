@@ -17,7 +17,7 @@ HERE = pathlib.Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 UNDEFINED = "signed-integer-overflow,shift-exponent,integer-divide-by-zero,unreachable"
 # What cannot run natively, and a lock whose model waits where glibc returns an error.
-UNFIT = re.compile(r"heddle_atomic|any_touch|= sense\(|rwlock_wrlock[^{}]*rwlock_(rd|wr)lock")
+UNFIT = re.compile(r"heddle_atomic|any_touch|= g_sense|rwlock_wrlock[^{}]*rwlock_(rd|wr)lock")
 
 
 def check(build, source):
