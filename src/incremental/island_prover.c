@@ -142,6 +142,8 @@ static bool is_worth_trying(const Session *s, const IslandEntry *entry, uint32_t
 // Opens the goals that the island is to be analysed for. False if there are none.
 static bool open_goals(const Session *s, const IslandEntry *entry, Results *results) {
   bool closing = budget_seconds_left(s->job->budget) < s->closing_seconds;
+  if (closing)
+    budget_upset(s->job->budget, budget_reason(BUDGET_TIME));
   uint32_t count = entry->island.assertions.count;
   uint32_t failures = s->failures + (entry->is_new ? 0 : s->old_failures);
   for (uint32_t i = 0; !closing && failures <= s->entries.count / FAILING_SHARE && i < count; i++)
@@ -228,7 +230,7 @@ static bool is_contained(const IslandEntry *entry) {
 // False as soon as an island may reach unsupported code, which could do anything to the others.
 static bool analyse_all(Session *s) {
   Store *store = s->prover->graphs.store;
-  double next_flush = budget_now() + FLUSH_SECONDS;
+  double next_flush = budget_clock(s->job->budget) + FLUSH_SECONDS;
   VEC_EACH (entry, s->entries)
     if (island_outcome(entry, CHECK_ASSERT, entry->island.assertions.count) > OUTCOME_PROVED)
       return false;
@@ -246,9 +248,9 @@ static bool analyse_all(Session *s) {
     results_free(&results);
     if (!is_contained(entry))
       return false;
-    if (budget_now() > next_flush) {
+    if (budget_clock(s->job->budget) > next_flush) {
       store_flush(store);
-      next_flush = budget_now() + FLUSH_SECONDS;
+      next_flush = budget_clock(s->job->budget) + FLUSH_SECONDS;
     }
   }
   return true;
