@@ -172,6 +172,7 @@ static bool is_late(const Crew *crew, Worker *worker) {
 void crew_wind_up(Crew *crew) {
   BudgetState state = crew->job->budget->state;
   crew->out_of_budget = true;
+  budget_upset(crew->job->budget, budget_reason(state));
   VEC_EACH (worker, crew->workers) {
     if (!worker_is_active(worker))
       continue;

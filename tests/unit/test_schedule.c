@@ -295,6 +295,7 @@ static void a_cancelled_run_starts_nothing(void **state) {
   add(bench, ENGINE_RELATIONAL, prove_everything);
   run(bench);
   assert_true(has_reason(bench, CHECK_ASSERT, 0, "interrupted"));
+  assert_non_null(strstr(bench->meter.upset, "interrupted"));
 }
 
 static void the_largest_worker_pays_for_the_memory_limit(void **state) {
