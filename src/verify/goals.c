@@ -1,10 +1,6 @@
 // Folds over the goals of Results.
 #include "verify/goals.h"
 
-uint32_t goals_of_check(const Results *results, Check check) {
-  return check == CHECK_ASSERT ? results->program->assertions.count : 1;
-}
-
 uint32_t goals_open(const Results *results) {
   uint32_t count = 0;
   VEC_EACH (goal, results->goals)

@@ -4,8 +4,6 @@
 
 #include "ir/results.h"
 
-// How many goals the check has: one, or one for each assertion.
-uint32_t goals_of_check(const Results *results, Check check);
 uint32_t goals_open(const Results *results);
 
 // As in options and reports: "race", "proved", "modular", "tso".
