@@ -21,7 +21,7 @@ static const double SUSPECTS_FAVOUR = 4;
 // user named, and the modular engine, which lists the suspects, get the long grace. A run that was
 // slow so far gets that share of its time on top.
 static const double VIOLATION_GRACE_SECONDS = 0.05, FAULT_GRACE_SECONDS = 0.2;
-static const double LAST_GRACE_SECONDS = 0.005;
+static const double LAST_GRACE_SECONDS = 0.002;
 static const double LONG_GRACE_SECONDS = 2, GRACE_SHARE = 0.25;
 
 static const Strategy MODULAR = {.name = "modular",
