@@ -12,11 +12,15 @@ import argparse
 import collections
 import os
 import pathlib
+import re
 import sys
 import tempfile
 
 from runs import add_arguments, parse_arguments, run_heddle
 from tasks import Task
+
+# What the leak checker says if a worker is killed while it is being checked.
+HARMLESS = re.compile(r"==\d+==Unable to get registers from thread \d+\.\n")
 
 
 def examine(heddle: str, task: Task, options: list[str]) -> str:
@@ -26,7 +30,8 @@ def examine(heddle: str, task: Task, options: list[str]) -> str:
         for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS"):
             env[name] = f"print_stacktrace=1:{env.get(name, '')}:log_path={folder}/report"
         run = run_heddle(heddle, task, options, env)
-        complaints = [log.read_text(errors="replace") for log in pathlib.Path(folder).iterdir()]
+        complaints = [HARMLESS.sub("", log.read_text(errors="replace"))
+                      for log in pathlib.Path(folder).iterdir()]
     complaints += run.report.get("warnings", [])
     verdict = str(run.report.get("verdict"))
     if not run.report:

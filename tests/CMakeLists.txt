@@ -75,7 +75,8 @@ foreach(script ${command_tests})
 endforeach()
 
 # A sanitizer's report from a worker process may cost no more than an answer that no test asks for.
-# So reports go to files, and a last test fails if there is any.
+# So reports go to files, and a last test fails if there is any. The leak checker's complaint that
+# its process was killed meanwhile is none.
 if(sanitizers)
   set(reports ${PROJECT_BINARY_DIR}/sanitizer-reports)
   get_directory_property(tests TESTS)
@@ -84,7 +85,8 @@ if(sanitizers)
   endforeach()
   set_property(TEST ${tests} PROPERTY FIXTURES_REQUIRED reports)
   add_test(NAME sanitizers_start COMMAND sh -c "rm -rf \"$0\" && mkdir \"$0\"" ${reports})
-  add_test(NAME sanitizers_silent COMMAND sh -c "! grep -rh '' \"$0\"" ${reports})
+  add_test(NAME sanitizers_silent
+           COMMAND sh -c "! grep -rhv 'Unable to get registers from thread' \"$0\"" ${reports})
   set_property(TEST sanitizers_start PROPERTY FIXTURES_SETUP reports)
   set_property(TEST sanitizers_silent PROPERTY FIXTURES_CLEANUP reports)
 endif()
