@@ -36,10 +36,6 @@ const IrInst *graph_excuse(Facts *facts, const IrInst *inst, const char *note);
 VarId graph_add_var(Facts *facts, ThreadId thread, unsigned width);
 // Turns a node into one that does nothing, and goes on to what was its next[slot].
 void graph_erase(FactsNode *node, unsigned slot);
-static inline IdList *graph_group(Arena *arena, const IdVec *keys, const IdVec *values,
-                                  uint32_t key_count) {
-  return ids_group(arena, keys, values, key_count);
-}
 // The nodes that assign each variable.
 IdList *graph_definitions(const Facts *facts, Arena *arena);
 
