@@ -12,6 +12,7 @@ enum {
   SMALL_LOOP = 64, // instructions of one that probably only sets up an array
   ROOM_FOR_THREAD = 1000,
   TRIAL_SIZE = 1 << 16,
+  MOST_IDLE_ROUNDS = 32, // of a trial in a row, whose exits are tested on the same constants
 };
 
 // Which values hold on at the head of a loop: none, as where it is also entered from the side;
@@ -106,8 +107,10 @@ static void unfold_branch(Unfolder *u, Frame *frame, const IrInst *inst) {
   }
   jump(u, frame, inst->target[!outcome.value]);
   uint32_t other = frame->outline->blocks.position[inst->target[outcome.value]];
-  if (u->probe && (other < u->probe->head || other >= u->probe->end))
+  if (u->probe && (other < u->probe->head || other >= u->probe->end)) {
     u->probe->tested = true;
+    u->probe->compared = hash_word(hash_word(u->probe->compared + node.a.value) + node.b.value);
+  }
 }
 
 // Many small threads are worth more nodes than a few large ones.
@@ -189,7 +192,7 @@ static uint32_t count_rounds(Unfolder *u, Frame *frame, uint32_t head, uint32_t 
   IrOperand *values = new_values(frame, entry.vertex);
   gather(u, frame, entry.vertex, values);
   Unfolder trial = *u;
-  Probe probe = {head, entry.loop_end, true};
+  Probe probe = {head, entry.loop_end, .tested = true};
   trial.probe = &probe;
   trial.arena = (Arena){0};
   Frame copy = *frame;
@@ -199,12 +202,18 @@ static uint32_t count_rounds(Unfolder *u, Frame *frame, uint32_t head, uint32_t 
   trial.edge = 2 * graph_add(u->facts, unfold_node(u, NODE_SKIP));
   unfold_arrive(&trial, &copy.arrivals[entry.vertex], values,
                 frame->outline->live[entry.vertex].count);
+  // A check for an error that cannot happen is an exit too, but it does not get the loop any nearer
+  // to its end.
+  uint32_t idle = 0;
   while (copy.arrivals[entry.vertex] && probe.tested && rounds <= most &&
-         u->facts->nodes.count - nodes < TRIAL_SIZE) {
+         idle <= MOST_IDLE_ROUNDS && u->facts->nodes.count - nodes < TRIAL_SIZE) {
+    uint64_t before = probe.compared;
     probe.tested = false;
+    probe.compared = 0;
     gather(&trial, &copy, entry.vertex, values);
     unfold_round(&trial, &copy, head);
     *retries |= take_unmoved(&copy, entry.vertex, values) != NULL;
+    idle = probe.compared == before ? idle + 1 : 0;
     rounds++;
   }
   if (copy.arrivals[entry.vertex] || (*retries && rounds == 1))

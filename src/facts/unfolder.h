@@ -58,7 +58,8 @@ typedef struct Plan {
 // A trial run of a loop, which only counts its rounds.
 typedef struct Probe {
   uint32_t head, end;
-  bool tested; // a constant decided whether to leave
+  bool tested;       // a constant decided whether to leave
+  uint64_t compared; // a hash of those constants
 } Probe;
 
 typedef struct Unfolder {
