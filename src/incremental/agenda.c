@@ -1,6 +1,7 @@
 // Runs the entry on constants, and writes down each instruction that it cannot evaluate.
 #include "incremental/agenda.h"
 
+#include "base/ids.h"
 #include "base/map.h"
 #include "frontend/tidy/tidy.h"
 #include "incremental/numbering.h"
@@ -168,13 +169,9 @@ static uint64_t urgency(const Frame *frame, IrBlockId id) {
 }
 
 static void add_exits(const Frame *frame, const IrInst *last, IdVec *exits) {
-  for (unsigned slot = 0; slot < ir_target_count(last); slot++) {
-    bool known = numbering_has(&frame->region, last->target[slot]);
-    VEC_EACH (other, *exits)
-      known |= *other == last->target[slot];
-    if (!known)
-      VEC_PUSH(*exits, last->target[slot]);
-  }
+  for (unsigned slot = 0; slot < ir_target_count(last); slot++)
+    if (!numbering_has(&frame->region, last->target[slot]))
+      ids_add_once(exits, last->target[slot]);
 }
 
 // Grows the region until only one block follows it, and returns that block or NO_ID. Any such

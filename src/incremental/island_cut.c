@@ -127,14 +127,11 @@ static void copy_entry(Cutter *c, IdList steps) {
   ir_order_blocks(&c->entry);
 }
 
-#define DUPLICATE(vec)                                                                             \
-  ((vec).items = alloc_copy((vec).items, (vec).capacity = (vec).count, sizeof *(vec).items))
-
 static IrFunction copy_function(Cutter *c, IrFunction function) {
-  DUPLICATE(function.regs);
-  DUPLICATE(function.blocks);
+  VEC_COPY(function.regs, function.regs);
+  VEC_COPY(function.blocks, function.blocks);
   VEC_EACH (block, function.blocks) {
-    DUPLICATE(block->insts);
+    VEC_COPY(block->insts, block->insts);
     VEC_EACH (inst, block->insts) {
       own_arguments(c, inst);
       copy_names(c, inst);
@@ -148,7 +145,7 @@ static IrObject copy_object(Cutter *c, uint32_t thing) {
   Piece piece = piece_of(c->islands, thing);
   const IrInst *local = local_of(c->islands, piece.object);
   IrObject object = c->islands->whole->objects.items[local ? local->id : piece.object];
-  DUPLICATE(object.pointers);
+  VEC_COPY(object.pointers, object.pointers);
   VEC_EACH (pointer, object.pointers)
     pointer->value = copy_constant(c, pointer->value);
   if (piece.size) {
