@@ -17,12 +17,11 @@
 static const double PROGRESS_SECONDS = 0.2;
 // With free cores, how long a worker runs before the next starts. Most programs need no more.
 static const double HEAD_START_SECONDS = 0.03;
-// The length of a paced worker's steps during a grace.
-static const double GRACE_STEP_SECONDS = 0.005;
 
 typedef struct Schedule {
   Crew crew;
   double grace_start; // in Worker.used of all workers; negative before the grace
+  double grace_left;  // until that of the next worker ends
   double next_progress;
 } Schedule;
 
@@ -72,19 +71,23 @@ static void dismiss_the_needless(Schedule *schedule) {
   const char *haste = reason_for_haste(schedule);
   if (haste && schedule->grace_start < 0)
     schedule->grace_start = used;
+  schedule->grace_left = INFINITY;
   bool enough = schedule->crew.policy->first_violation && schedule->crew.violated;
   VEC_EACH (worker, schedule->crew.workers) {
     if (!worker_is_active(worker) || is_mid_step(schedule)) // they leave one by one
       continue;
+    double grace_end = strategy_grace_end(&worker->strategy, schedule->crew.job,
+                                          schedule->crew.violated, schedule->grace_start);
     if (!is_useful(schedule, worker))
       crew_dismiss(&schedule->crew, worker, NULL);
     else if (owes_invariants(schedule, worker))
       continue;
     else if (enough)
       crew_dismiss(&schedule->crew, worker, "stopped early, since a violation was found");
-    else if (haste && used > strategy_grace_end(&worker->strategy, schedule->crew.job,
-                                                schedule->crew.violated, schedule->grace_start))
+    else if (haste && used > grace_end)
       crew_dismiss(&schedule->crew, worker, haste);
+    else if (haste)
+      schedule->grace_left = MIN(schedule->grace_left, grace_end - used);
   }
 }
 
@@ -92,8 +95,7 @@ static void dismiss_the_needless(Schedule *schedule) {
 static double step_end(const Schedule *schedule, const Worker *worker) {
   if (worker->state == WORKER_LEAVING)
     return INFINITY;
-  return schedule->grace_start < 0 ? worker->slice_end
-                                   : MIN(worker->slice_end, worker->used + GRACE_STEP_SECONDS);
+  return MIN(worker->slice_end, worker->used + schedule->grace_left);
 }
 
 // False if the worker has to wait for memory.
