@@ -149,27 +149,29 @@ static void merge_into(Executor *executor, Outcomes *list, Spot to, Term guard, 
   VEC_PUSH(*list, (Outcome){to, guard, values});
 }
 
-typedef struct Run {
-  Outcomes open, *outcomes;
-} Run;
-
 // The thread goes no further. Others may still see what it has done, unless it is in an atomic
 // section or they have to wait for its end.
-static void stop(Trail *trail, Run *run, Term condition) {
+static void stop(Trail *trail, Term condition) {
   Executor *executor = trail->executor;
   const FactsNode *node = layout_node(executor->layout, trail->node);
   if (!node->atomic && !executor->layout->awaited[node->thread])
-    merge_into(executor, run->outcomes, SPOT_STALLED,
+    merge_into(executor, trail->outcomes, SPOT_STALLED,
                logic_and(executor->logic, trail->guard, condition),
                executor_copy(executor, trail->values));
 }
 
-static void follow(Trail *trail, Run *run, NodeId next, Term condition, Term *values) {
+void trail_require(Trail *trail, Term condition) {
+  Logic *l = trail->executor->logic;
+  stop(trail, logic_not(l, condition));
+  trail->guard = logic_and(l, trail->guard, condition);
+}
+
+static void follow(Trail *trail, Outcomes *open, NodeId next, Term condition, Term *values) {
   Executor *executor = trail->executor;
   const Layout *layout = executor->layout;
   Logic *l = executor->logic;
   if (next == NO_ID) {
-    stop(trail, run, condition);
+    stop(trail, condition);
     return;
   }
   Term guard = logic_and(l, trail->guard, condition);
@@ -183,31 +185,30 @@ static void follow(Trail *trail, Run *run, NodeId next, Term condition, Term *va
     *state = logic_number(l, held);
   }
   if (guard != logic_truth(l, false))
-    merge_into(executor,
-               layout->cuts[next] || layout_fails(layout, next) ? run->outcomes : &run->open, next,
-               guard, values);
+    merge_into(executor, layout->cuts[next] || layout_fails(layout, next) ? trail->outcomes : open,
+               next, guard, values);
 }
 
 static bool halts(const Layout *layout, NodeId id) {
   return id == NO_ID || layout_node(layout, id)->op == NODE_HALT;
 }
 
-static void branch(Trail *trail, Run *run, const FactsNode *node) {
+static void branch(Trail *trail, Outcomes *open, const FactsNode *node) {
   Executor *executor = trail->executor;
   const NodeId ways[] = {node->next[0], node->op == NODE_ASSUME ? NO_ID : node->next[1]};
   bool tests = node->op == NODE_ASSUME || node->op == NODE_BRANCH;
   if (tests && halts(executor->layout, ways[0]) != halts(executor->layout, ways[1]) &&
       may_ignore(executor, trail->node)) {
-    follow(trail, run, ways[halts(executor->layout, ways[0])], logic_truth(executor->logic, true),
+    follow(trail, open, ways[halts(executor->layout, ways[0])], logic_truth(executor->logic, true),
            trail->values);
     return;
   }
   Term holds = tests ? test(trail, node) : trail_input(trail, SORT_TRUTH);
-  follow(trail, run, ways[0], holds, executor_copy(executor, trail->values));
-  follow(trail, run, ways[1], logic_not(executor->logic, holds), trail->values);
+  follow(trail, open, ways[0], holds, executor_copy(executor, trail->values));
+  follow(trail, open, ways[1], logic_not(executor->logic, holds), trail->values);
 }
 
-static void visit(Trail *trail, Run *run) {
+static void visit(Trail *trail, Outcomes *open) {
   Executor *executor = trail->executor;
   const FactsNode *node = layout_node(executor->layout, trail->node);
   if (facts_is_access(node)) {
@@ -218,29 +219,29 @@ static void visit(Trail *trail, Run *run) {
     trail->values[dst] = number_for(executor->logic, compute(trail, node, quantity), quantity);
   }
   if (node->op == NODE_EXIT)
-    merge_into(executor, run->outcomes, SPOT_ENDED, trail->guard, trail->values);
+    merge_into(executor, trail->outcomes, SPOT_ENDED, trail->guard, trail->values);
   else if (node->op == NODE_ASSUME || node->op == NODE_BRANCH || node->next[1] != NO_ID)
-    branch(trail, run, node);
+    branch(trail, open, node);
   else
-    follow(trail, run, node->next[0], logic_truth(executor->logic, true), trail->values);
+    follow(trail, open, node->next[0], logic_truth(executor->logic, true), trail->values);
 }
 
 void executor_run(Executor *executor, NodeId cut, const Term *values, uint32_t name,
                   Outcomes *outcomes, StepNotes *notes) {
-  Run run = {.outcomes = outcomes};
+  Outcomes open = {0};
   outcomes->count = 0;
-  VEC_PUSH(run.open,
+  VEC_PUSH(open,
            (Outcome){cut, logic_truth(executor->logic, true), executor_copy(executor, values)});
-  while (run.open.count) {
-    Outcome *first = run.open.items;
-    VEC_EACH (other, run.open)
+  while (open.count) {
+    Outcome *first = open.items;
+    VEC_EACH (other, open)
       first = other->to < first->to ? other : first;
-    Trail trail = {executor, notes, name, first->to, 0, first->guard, first->values};
-    *first = VEC_LAST(run.open);
-    run.open.count--;
-    visit(&trail, &run);
+    Trail trail = {executor, notes, name, first->to, 0, first->guard, first->values, outcomes};
+    *first = VEC_LAST(open);
+    open.count--;
+    visit(&trail, &open);
   }
-  VEC_FREE(run.open);
+  VEC_FREE(open);
 }
 
 void step_notes_free(StepNotes *notes) {

@@ -65,12 +65,15 @@ typedef struct Trail {
   uint32_t inputs; // taken at this node
   Term guard;
   Term *values;
+  Outcomes *outcomes; // of the whole step
 } Trail;
 
 Term trail_input(Trail *trail, Sort sort);
 // Any pattern.
 Number trail_any(Trail *trail, const Quantity *like);
 Number trail_operand(const Trail *trail, IrOperand operand);
+// Goes on only where the condition holds. Elsewhere the thread stops at this node.
+void trail_require(Trail *trail, Term condition);
 void trail_access(Trail *trail);
 
 #endif

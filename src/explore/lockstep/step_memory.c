@@ -48,9 +48,10 @@ static Number cell_value(Access *a, CellId id) {
   if (cell->shape == SHAPE_ARRAY)
     value = logic_read(a->logic, value, a->offset);
   // Real elements are in range. Saying so keeps a small change to one from counting as a wrap.
+  // Only a signed overflow puts another value there, and what the step did before that still
+  // counts.
   if (cell->trimmed)
-    trail->guard =
-        logic_and(a->logic, trail->guard,
+    trail_require(trail,
                   logic_within(a->logic, value, interval_limits(cell->width, cell->is_unsigned)));
   if (cell->shape == SHAPE_ARRAY && trail->notes) {
     VEC_PUSH(trail->notes->interests, (Interest){value, id});
