@@ -6,10 +6,26 @@
 // "Incrementally Closing Octagons".
 #include "domains/dbm.h"
 
+#include "domains/domain.h"
+
 #include <assert.h>
 #include <string.h>
 
+// The work on a matrix up to this size is part of what any operation of a domain typically costs.
+enum { LARGEST_SMALL_SIZE = 24 };
+
+// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): a tally, like PPL's own
+static _Thread_local uint64_t large_work;
+
+uint64_t domain_octagons_work(void) { return large_work; }
+
+static void count_work(uint32_t size, uint32_t nanoseconds_per_entry) {
+  if (size > LARGEST_SMALL_SIZE)
+    large_work += (uint64_t)size * size * nanoseconds_per_entry;
+}
+
 static Dbm *allocate(uint32_t size, const DbmKernels *kernels) {
+  count_work(size, 3); // with filling it and reading it out
   uint32_t stride = (size + DBM_LANES - 1) / DBM_LANES * DBM_LANES;
   assert(size <= DBM_MAX_SIZE);
   Dbm *dbm =
@@ -59,6 +75,7 @@ static bool has_no_negative_cycle(const Dbm *dbm) {
 }
 
 bool dbm_strengthen(Dbm *dbm) {
+  count_work(dbm->size, 1);   // with the incremental closure before it
   int32_t most[DBM_MAX_SIZE]; // of each signed form
   for (uint32_t j = 0; j < dbm->stride; j++) {
     int32_t twice = j < dbm->size ? dbm_at(dbm, j ^ 1, j) : DBM_NONE;
@@ -83,6 +100,7 @@ static bool is_shallow(const Dbm *dbm) {
 // In a shallow matrix the limit need be minded only at the end, as long as a negative cycle is
 // caught before its last form is pivoted on.
 bool dbm_close(Dbm *dbm) {
+  count_work(dbm->size, dbm->size / DBM_LANES);
   bool shallow = is_shallow(dbm);
   for (uint32_t k = 0; k < dbm->size; k++) {
     if (dbm_at(dbm, k, k) < 0)

@@ -121,6 +121,8 @@ const Domain *domain_polyhedra(void);
 // The work that polyhedra have taken in this process so far, in nanoseconds as for budget_count.
 // One operation may take anything up to a good part of a second.
 uint64_t domain_polyhedra_work(void);
+// The same for octagons over many variables, in this thread.
+uint64_t domain_octagons_work(void);
 // The domain that the user chose, with intervals for DOMAIN_AUTO. If that is no numeric domain, or
 // this build lacks it, the result is NULL and `*why_not` tells the user so.
 const Domain *domain_choose(DomainChoice choice, const char **why_not);

@@ -11,7 +11,7 @@
 #include "modular/visible.h"
 
 enum {
-  WORK_NANOSECONDS = 35, // what a unit typically takes, besides what polyhedra count
+  WORK_NANOSECONDS = 35, // what a unit typically takes, besides what the domains count
   POLL_WORK = 1 << 16,   // between looks at the clock
   // A round costs so much for a thread with more nodes than this that widening starts sooner.
   LONG_THREAD = 2000,
@@ -118,7 +118,7 @@ void analysis_init(Analysis *analysis, const Facts *facts, const AnalysisStrateg
     analysis->cells[cell].stored = interval_empty(domain_var_width(transfer_cell(facts, cell)));
   for (ThreadId thread = 0; thread < facts->threads.count; thread++)
     analysis->threads[thread].next_twin = NO_ID;
-  analysis->counted = domain_polyhedra_work();
+  analysis->counted = domain_polyhedra_work() + domain_octagons_work();
   locks_init(analysis);
   if (strategy->partitions > 1) {
     choose_split_cells(analysis);
@@ -130,7 +130,8 @@ void analysis_init(Analysis *analysis, const Facts *facts, const AnalysisStrateg
 }
 
 static void count_work(Analysis *analysis) {
-  uint64_t total = analysis_work(analysis) * WORK_NANOSECONDS + domain_polyhedra_work();
+  uint64_t total =
+      analysis_work(analysis) * WORK_NANOSECONDS + domain_polyhedra_work() + domain_octagons_work();
   budget_count(&analysis->budget, total - analysis->counted);
   analysis->counted = total;
 }

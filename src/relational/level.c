@@ -16,6 +16,7 @@ static uint64_t cost_of_operation(const Attempt *attempt) {
 void attempt_allow(Attempt *attempt, uint64_t work) {
   attempt->max_work = attempt->work + work;
   attempt->library_work = domain_polyhedra_work();
+  attempt->octagons_work = domain_octagons_work();
   attempt->max_library_work = (double)attempt->library_work + MOST_LIBRARY_COST * (double)work;
 }
 
@@ -24,6 +25,8 @@ static void count_work(Attempt *attempt) {
   uint64_t library_work = domain_polyhedra_work();
   budget_count(attempt->budget, (attempt->work - attempt->counted) * cost);
   budget_count(attempt->budget, library_work - attempt->library_work);
+  budget_count(attempt->budget, domain_octagons_work() - attempt->octagons_work);
+  attempt->octagons_work = domain_octagons_work();
   attempt->counted = attempt->work;
   attempt->library_work = library_work;
 }

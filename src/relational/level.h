@@ -54,6 +54,7 @@ typedef struct Attempt {
   uint64_t work, max_work; // in operations of the domain
   uint64_t counted;        // the work of which the budget knows
   uint64_t library_work;   // domain_polyhedra_work() at that time
+  uint64_t octagons_work;  // and domain_octagons_work()
   double max_library_work;
   Watcher watcher;
   bool persistent;        // go on even if nothing can be proved
