@@ -8,7 +8,7 @@
 
 struct Record {
   volatile uintptr_t thread;
-  volatile int requested, blocked;
+  volatile int requested, blocked, ended;
   Record *volatile next;
 };
 
@@ -25,11 +25,30 @@ void __heddle_list_record(Record *record, uintptr_t thread) {
   cancellable_threads = record;
 }
 
-int pthread_cancel(uintptr_t thread) {
-  __heddle_atomic_begin();
+static Record *record_of(uintptr_t thread) {
   Record *record = cancellable_threads;
   while (record && record->thread != thread)
     record = record->next;
+  return record;
+}
+
+void __heddle_note_end(void) {
+  Record *record = own_record;
+  if (record)
+    record->ended = 1;
+}
+
+bool __heddle_has_ended(uintptr_t thread) {
+  __heddle_atomic_begin();
+  Record *record = record_of(thread);
+  bool ended = record && record->ended;
+  __heddle_atomic_end();
+  return ended;
+}
+
+int pthread_cancel(uintptr_t thread) {
+  __heddle_atomic_begin();
+  Record *record = record_of(thread);
   if (record) {
     __heddle_assume(!record->blocked);
     record->requested = 1;

@@ -87,12 +87,13 @@ int pthread_mutex_unlock(Mutex *mutex) {
   return 0;
 }
 
-// A thread that has been signalled returns as usual, so that no signal is lost with it.
+// Even a request to cancel that is pending at the call lets other threads have the mutex first. A
+// thread that has been signalled may obey one too. It then wakes the other waiters, so that no
+// signal is lost with it; to all but one of them that is a spurious wake-up.
 static int wait_on(void *condition, Mutex *mutex, bool timed) {
   int kind = kind_of(mutex), result = 0;
   if ((kind == RECURSIVE || kind == ERROR_CHECKING) && !__heddle_holds(mutex))
     return EPERM;
-  pthread_testcancel();
   __heddle_enqueue(condition);
   __heddle_unlock(mutex);
   bool cancelled = false;
@@ -104,6 +105,10 @@ static int wait_on(void *condition, Mutex *mutex, bool timed) {
     cancelled = CANCELS && __heddle_cancel_is_due();
     if (!cancelled && !__heddle_spurious())
       result = ETIMEDOUT;
+  }
+  if (CANCELS && !cancelled && __heddle_cancel_is_due() && __heddle_spurious()) {
+    cancelled = true;
+    __heddle_notify_all(condition);
   }
   if (kind == RECURSIVE)
     __heddle_lock(mutex, REENTRANT);

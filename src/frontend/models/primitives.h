@@ -101,7 +101,11 @@ typedef struct Record Record;
 Record *__heddle_new_record(void);
 void __heddle_list_record(Record *record, uintptr_t thread);
 void __heddle_own_record(Record *record);
+void __heddle_note_end(void);
+bool __heddle_has_ended(uintptr_t thread);
 bool __heddle_cancel_is_due(void);
+// For a function that may or may not be a cancellation point.
+void __heddle_may_cancel(void);
 _Noreturn void __heddle_obey_cancel(void);
 // These go around a cancellation point that may wait for ever. The first is false if the thread has
 // to obey a request instead.

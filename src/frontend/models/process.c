@@ -54,6 +54,8 @@ _Noreturn void _Exit(void) { __heddle_halt(); }
 _Noreturn void quick_exit(void) { __heddle_halt(); }
 
 void error(int status) {
+  if (CANCELS)
+    __heddle_may_cancel();
   if (status)
     exit(status);
 }
@@ -180,7 +182,12 @@ int putenv(const char *entry) {
 
 int rand(void) { return __heddle_range(INPUT, 0, INT_MAX); }
 long random(void) { return rand(); }
-int getchar(void) { return __heddle_range(INPUT, -1, UCHAR_MAX); }
+
+int getchar(void) {
+  if (CANCELS)
+    __heddle_may_cancel();
+  return __heddle_range(INPUT, -1, UCHAR_MAX);
+}
 
 int rand_r(unsigned *seed) {
   __heddle_scan(seed, sizeof *seed);

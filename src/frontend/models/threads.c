@@ -91,6 +91,8 @@ static void finish_thread(void) {
     destroy_specific_data();
   if (LAST_THREAD_MATTERS)
     count_out();
+  if (CANCELS)
+    __heddle_note_end();
 }
 
 static void *start_thread(Start *start, void *argument, Record *record) {
@@ -158,8 +160,9 @@ int pthread_create(uintptr_t *handle, const volatile int *detached, Start *start
   return 0;
 }
 
+// glibc obeys a request to cancel only if it has to wait.
 static void *join(uintptr_t thread) {
-  if (CANCELS && !__heddle_begin_blocking())
+  if (CANCELS && !__heddle_begin_blocking() && !(__heddle_spurious() && __heddle_has_ended(thread)))
     __heddle_obey_cancel();
   void *value = __heddle_join(thread);
   if (CANCELS)
