@@ -8,11 +8,17 @@
 
 #include "ir/live.h"
 
+#include <string.h>
+
 static const char *const JUMPS[] = {"longjmp", "_longjmp", "siglongjmp", "__longjmp_chk", NULL};
 // In a preprocessed file, clean-up handlers are reached by jumps from these.
 static const char *const ENDINGS[] = {"pthread_exit", "thrd_exit", "__pthread_unwind_next", NULL};
-// These run a function where no setjmp of the caller is in force.
-static const char *const STARTERS[] = {"pthread_create", "thrd_create", "atexit", "signal", NULL};
+// These run the function that is one of their arguments where no setjmp of the caller is in force,
+// and never hand it back.
+static const struct {
+  const char *name;
+  unsigned argument;
+} STARTERS[] = {{"pthread_create", 2}, {"thrd_create", 1}, {"atexit", 0}};
 
 typedef VEC(LLVMValueRef) Functions;
 
@@ -36,18 +42,34 @@ static LLVMValueRef caller_of(LLVMValueRef call) {
   return LLVMGetBasicBlockParent(LLVMGetInstructionParent(call));
 }
 
+static bool only_starts(const Lower *lower, LLVMUseRef use) {
+  LLVMValueRef call = LLVMGetUser(use), callee = lower_callee(call);
+  if (!callee || !LLVMIsAFunction(callee) || lower_is_users(lower, callee))
+    return false;
+  for (size_t i = 0; i < COUNT_OF(STARTERS); i++)
+    if (!strcmp(lower_name(callee), STARTERS[i].name))
+      return STARTERS[i].argument < LLVMGetNumArgOperands(call) &&
+             use == LLVMGetOperandUse(call, STARTERS[i].argument);
+  return false;
+}
+
+// What a call calls is its last operand.
+static bool is_called_by(LLVMUseRef use) {
+  LLVMValueRef call = LLVMGetUser(use);
+  return lower_callee(call) &&
+         use == LLVMGetOperandUse(call, (unsigned)LLVMGetNumOperands(call) - 1);
+}
+
 // Returns whether one of the functions may be called through a pointer.
 static bool add_callers(Lower *lower, Functions *work) {
   bool by_pointer = false;
   while (work->count) {
     LLVMValueRef function = VEC_POP(*work);
     for (LLVMUseRef use = LLVMGetFirstUse(function); use; use = LLVMGetNextUse(use)) {
-      LLVMValueRef user = LLVMGetUser(use), callee = lower_callee(user);
-      if (callee == function)
-        add(lower, work, caller_of(user));
+      if (is_called_by(use))
+        add(lower, work, caller_of(LLVMGetUser(use)));
       else
-        by_pointer |= !callee || !LLVMIsAFunction(callee) || lower_is_users(lower, callee) ||
-                      !lower_is_one_of(lower_name(callee), STARTERS);
+        by_pointer |= !only_starts(lower, use);
     }
   }
   return by_pointer;
@@ -91,6 +113,9 @@ static void add_callers_of_pointers(Lower *lower, Functions *work) {
 void lower_find_jumps(Lower *lower) {
   Functions work = {0};
   add_named(lower, &work, JUMPS);
+  if (work.count)
+    ir_add_assumption(lower->program, "after a longjmp, each local variable has its latest value, "
+                                      "even if it is not volatile");
   bool cleans_up = lower_uses(lower, "preprocessed clean-up");
   if (cleans_up)
     add_named(lower, &work, ENDINGS);
