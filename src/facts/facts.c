@@ -121,6 +121,10 @@ static bool attempt(Builder *b) {
 }
 
 static void announce_assumptions(const Builder *b) {
+  if (b->points_to->puns)
+    results_assume(b->job->results,
+                   "a computed integer that is read as a pointer without a cast, "
+                   "as through a union, is not the address of one of the program's objects");
   VEC_EACH (node, b->facts->nodes) {
     if (node->op != RAW_EXTERN || node->inst->op == IR_EXTERN)
       continue;
@@ -179,7 +183,7 @@ Facts *facts_build(const Job *job) {
     discard(&b);
   if (b.facts) {
     announce_assumptions(&b);
-    b.facts->forges_addresses = b.points_to->exposed != NO_ID;
+    b.facts->forges_addresses = b.points_to->uses_numbers;
     give_locks_away(&b);
     budget_count(job->budget, (uint64_t)b.facts->nodes.count * LOWERING_NANOSECONDS);
     lower(b.facts, b.points_to, job->settings->invariants);

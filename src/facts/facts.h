@@ -223,8 +223,8 @@ typedef struct Facts {
   VEC(FactsThread) threads;
   VEC(FactsLock) locks;
   VEC(FactsObject) objects;
-  // Some access may be through an address that was made from a number, and so reach objects that
-  // its code never names. The graphs allow for that. Not set in a slice.
+  // Some access may be through an address that is fixed or was made from a number, and so reach
+  // memory that its code never names. The graphs allow for that. Not set in a slice.
   bool forges_addresses;
   struct FactsOrder *order; // private
 } Facts;

@@ -47,6 +47,9 @@ struct PointsTo {
   HolderId fixed, parsed;
   // All whose address the program takes apart. With the first two, all that a number may lead to.
   HolderId dissected, exposed;
+  // Whether a number may be used as an address; and one that is computed and is not followed back
+  // to the objects, because it was read as a pointer through a union.
+  bool uses_numbers, puns;
   VEC(Holder) holders;
   VEC(FlowEdge) edges;
   VEC(Use) uses;

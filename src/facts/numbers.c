@@ -15,9 +15,10 @@
 // What kind of number a holder may have. Each allows for those before it.
 typedef enum Mark {
   MARK_NONE,
-  // One that leads outside at most: a constant, or an integer that is read as a pointer without a
-  // cast. The second is nearly always the other member of a union.
-  MARK_FOREIGN,
+  MARK_FOREIGN, // a constant, which leads outside at most
+  // A computed one that is read as a pointer without a cast. That is nearly always the other member
+  // of a union, so it is assumed to lead outside at most too.
+  MARK_PUNNED,
   MARK_COMPUTED,
   MARK_CAST, // a computed one that has been stored as a pointer
 } Mark;
@@ -35,7 +36,7 @@ static bool has_targets(const PointsTo *p, HolderId holder) {
 
 static void mark(Marks *marks, HolderId holder, Mark kind) {
   if (kind == MARK_COMPUTED && marks->loaded_pointer[holder])
-    kind = MARK_FOREIGN;
+    kind = MARK_PUNNED;
   if (kind == MARK_COMPUTED && marks->stored_pointer[holder])
     kind = MARK_CAST;
   if (marks->of[holder] >= kind)
@@ -58,6 +59,8 @@ static bool makes_number(const PointsTo *p, const FactsNode *node) {
     return false;
   if (holders_is_from_outside(node))
     return inst->dst != NO_ID && inst->width >= width; // else it is for a callback
+  if (inst->op == IR_FLOAT)
+    return inst->sub == IR_TO_SIGNED || inst->sub == IR_TO_UNSIGNED;
   return inst->op == IR_INPUT && inst->sub != IR_SOURCE_UNINITIALISED;
 }
 
@@ -132,6 +135,8 @@ static void expose(PointsTo *p) {
       dissect(p, node->b);
     if (node->op == NODE_LOAD && narrow && node->dst != NO_ID)
       dissect(p, ir_reg(node->dst, node->width));
+    if (node->op == NODE_HAVOC && node->inst->op == IR_FLOAT)
+      dissect(p, node->c);
   }
   p->exposed = holders_add(p);
   HolderId sources[] = {p->dissected, p->messages, p->given};
@@ -141,6 +146,7 @@ static void expose(PointsTo *p) {
 
 static bool recover(Marks *marks, IrOperand address, bool writes) {
   PointsTo *p = marks->p;
+  p->uses_numbers |= address.kind == IR_CONST && !fold_is_small(address);
   if (address.kind != IR_REG)
     return false;
   uint8_t kind = MIN(marks->of[address.id], MARK_COMPUTED);
@@ -149,7 +155,9 @@ static bool recover(Marks *marks, IrOperand address, bool writes) {
     return false;
   p->holders.items[address.id].followed = kind;
   holders_add_edge(p, holders_constant(p, OUTSIDE_OBJECT, 0), address.id, EMPTY_PLACE_SET);
-  if (kind == MARK_FOREIGN)
+  p->uses_numbers = true;
+  p->puns |= kind == MARK_PUNNED;
+  if (kind < MARK_COMPUTED)
     return true;
   if (p->exposed == NO_ID)
     expose(p);

@@ -202,7 +202,12 @@ static IrOperand unfold_primitive(Unfolder *u, Frame *frame, const IrInst *inst,
   case IR_UNREACHABLE: unfold_stop(u, NODE_HALT, NO_ID); break;
   case IR_FAIL: unfold_stop(u, NODE_FAIL, inst->id); break;
   case IR_UNSUPPORTED: unfold_stop(u, NODE_UNSUPPORTED, NO_ID); break;
-  default: break; // IR_FLOAT, IR_SIZE and IR_DETACH give any value and do no more
+  case IR_FLOAT:
+    // The integer may be an address, which numbers.c has to see being taken apart.
+    if (inst->sub == IR_FROM_SIGNED || inst->sub == IR_FROM_UNSIGNED)
+      return unfold_any(u, width, a.kind == IR_CONST ? absent : a);
+    break;
+  default: break; // IR_SIZE and IR_DETACH give any value and do no more
   }
   return absent;
 }

@@ -243,6 +243,12 @@ void *add{i}(void *unused) {{
                          ["show", "guess"])
         self.cached(source, *MODULAR, status=3)
 
+    def test_a_fixed_address_may_be_on_another_island(self):
+        for address in ("(int *)0x40000000", "(rand() ? &own : (int *)0x40000000)"):
+            source = program(f"void *poke(void *u) {{ int own; *{address} = 1; return 0; }}\n",
+                             ["poke", "poke"])
+            self.cached(source, "--engine", "modular", "--check", "race", status=3)
+
     def test_a_deadlock_that_takes_two_islands(self):
         code = ("int x; pthread_mutex_t m;\nvoid *set(void *u) { x = 1; return 0; }\n"
                 "void *stuck(void *u) { pthread_mutex_lock(&m); return 0; }\n")

@@ -53,6 +53,12 @@ bool lower_uses(const Lower *lower, const char *name) {
   return function && LLVMGetFirstUse(function);
 }
 
+bool lower_uses_one_of(const Lower *lower, const char *const *names) {
+  while (*names && !lower_uses(lower, *names))
+    names++;
+  return *names != NULL;
+}
+
 bool lower_is_one_of(const char *name, const char *const *names) {
   while (*names && strcmp(name, *names) != 0)
     names++;
@@ -228,11 +234,27 @@ static void lower_modelled(Call *call) {
   lower_members_end(call, &members, true);
 }
 
+// Lists what a function without a body could do that no call of it stands for.
+static void assume_plain_call(const Call *call) {
+  static const char *const SETTERS[] = {"setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", NULL};
+  Lower *lower = call->frame->body->lower;
+  const char *suffix = strrchr(call->name, '_');
+  if (lower_uses_one_of(lower, SETTERS))
+    ir_add_assumption(lower->program, "code that has no body does not call longjmp");
+  if (suffix && !strcmp(suffix, "_unlocked"))
+    ir_add_assumption(lower->program,
+                      arena_printf(&lower->scratch,
+                                   "no other thread uses a stream while %s does, which takes no "
+                                   "lock",
+                                   call->name));
+}
+
 // The C library declares as `nothrow` the functions that do not wait for input, such as strtod.
 // Their results are not free, so a counterexample may not choose them.
 static void lower_unknown(Call *call, LLVMValueRef callee) {
   Body *body = call->frame->body;
   Lower *lower = body->lower;
+  assume_plain_call(call);
   call->result = lower_extern(body, call->name, call->args, call->type);
   if (lower_is_nothrow(callee))
     lower_make_guesses(body, call->result, call->type,

@@ -33,7 +33,7 @@ static void writes(Body *body, IrOperand address, IrOperand size) {
 typedef struct Conversion {
   char letter;
   unsigned stars;
-  bool has_width, has_precision, starred_precision;
+  bool has_width, has_precision, starred_precision, is_long;
   uint32_t precision;
   unsigned bytes; // of the integer that it names
 } Conversion;
@@ -55,6 +55,7 @@ static Conversion next_conversion(const char **format, unsigned pointer_bytes) {
       conversion.has_width = true;
   }
   for (; *at && strchr("hlqLjzt", *at); at++) {
+    conversion.is_long |= *at == 'l';
     bool native = *at == 'z' || *at == 't' || (*at == 'l' && at[-1] != 'l');
     conversion.bytes = *at == 'h' ? MAX(conversion.bytes / 2, 1) : native ? pointer_bytes : 8;
   }
@@ -76,6 +77,10 @@ static const char *literal_format(const Call *call, uint32_t index) {
   return format && !strchr(format, '$') ? format : NULL;
 }
 
+static bool is_wide_text(Conversion conversion) {
+  return conversion.letter == 'S' || (conversion.letter == 's' && conversion.is_long);
+}
+
 // With a precision, the text need not end in a zero. A negative one counts as none.
 static void reads_prefix(Call *call, uint32_t index, Conversion conversion) {
   Body *body = call->frame->body;
@@ -84,28 +89,61 @@ static void reads_prefix(Call *call, uint32_t index, Conversion conversion) {
       lower_string(body->lower, LLVMGetOperand(call->inst, index)))
     return;
   IrOperand most = conversion.starred_precision ? call->args.items[index - 1]
-                                                : ir_const(conversion.precision, 32);
+                   : conversion.has_precision   ? ir_const(conversion.precision, 32)
+                                                : ir_const(UINT64_MAX, text.width);
   IrBlockId done = ir_add_block(&body->function);
   emit_jump_if(body, IR_EQ, text, ir_const(0, text.width), done);
-  lower_model(body, "strnlen", (Parts){(IrOperand[]){text, most}, 2});
+  lower_model(body, is_wide_text(conversion) ? "__heddle_read_wide" : "strnlen",
+              (Parts){(IrOperand[]){text, most}, 2});
   emit_jump(body, done);
   body->block = done;
 }
 
-// Whether the program could read back what a call prints: not from a standard stream.
-static bool may_come_back(const Call *call, uint32_t format) {
+// Whether a call prints to standard output, standard error or the log, and the program does not
+// redirect those.
+static bool prints_to_user(const Call *call, uint32_t format) {
+  static const char *const REDIRECTIONS[] = {"dup", "dup2", "dup3", "freopen", "freopen64", NULL};
+  if (lower_uses_one_of(call->frame->body->lower, REDIRECTIONS) && !strstr(call->name, "syslog"))
+    return false;
   LLVMValueRef first = format ? LLVMGetOperand(call->inst, 0) : NULL;
+  if (first && LLVMIsAConstantInt(first))
+    return !strstr(call->name, "dprintf") || LLVMConstIntGetZExtValue(first) <= 2;
   const char *stream = first && LLVMIsALoadInst(first) ? lower_name(LLVMGetOperand(first, 0)) : "";
-  return first && !LLVMIsAConstantInt(first) && strcmp(stream, "stdout") != 0 &&
-         strcmp(stream, "stderr") != 0;
+  return !first || !strcmp(stream, "stdout") || !strcmp(stream, "stderr");
 }
 
-// A number that may be an address becomes a message, so that the provers expect it back.
-static void prints_number(Body *body, IrOperand value, char letter) {
+// A number that may be an address becomes a message, so that the provers expect it back. That would
+// cost every program that prints its results, so what goes to the user is assumed to stay there.
+static void prints_number(Call *call, uint32_t format, IrOperand value, char letter) {
+  static const char *const READERS[] = {"scanf",
+                                        "__isoc99_scanf",
+                                        "__isoc23_scanf",
+                                        "fscanf",
+                                        "__isoc99_fscanf",
+                                        "__isoc23_fscanf",
+                                        "getchar",
+                                        "getc",
+                                        "fgetc",
+                                        "fgets",
+                                        "getline",
+                                        "getdelim",
+                                        "fread",
+                                        "read",
+                                        "pread",
+                                        "recv",
+                                        NULL};
+  Body *body = call->frame->body;
   unsigned width = body->lower->width;
   if (value.kind == IR_CONST || value.width < width ||
       !strchr(width == 64 ? "pxXuodi" : "pxXuo", letter))
     return;
+  if (prints_to_user(call, format)) {
+    if (lower_uses_one_of(body->lower, READERS))
+      ir_add_assumption(body->lower->program,
+                        "no address that the program prints to standard "
+                        "output, standard error or the log comes back as input");
+    return;
+  }
   IrOperand copy = emit_stack_object(body, width / 8, NULL);
   emit_store(body, copy, (Leaf){.width = width}, value, (IrInst){.flags = IR_INTERNAL});
   emit(body,
@@ -127,32 +165,40 @@ static void may_print_strings(Call *call, uint32_t first) {
   body->block = done;
 }
 
-static void prints(Call *call, uint32_t index) {
+// Any argument may then be printed as an address.
+static void prints_unknown(Call *call, uint32_t format) {
+  ir_add_assumption(call->frame->body->lower->program,
+                    "a printf format that is not a plain literal writes to none of the other "
+                    "arguments and takes none for a wide string, and one that comes with a va_list "
+                    "touches no memory through it and prints no address that is read back");
+  if (!call->inst || call->args.count != LLVMGetNumArgOperands(call->inst) ||
+      !LLVMIsFunctionVarArg(LLVMGetCalledFunctionType(call->inst)))
+    return;
+  may_print_strings(call, format + 1);
+  for (uint32_t i = format + 1; i < call->args.count; i++)
+    prints_number(call, format, call->args.items[i], 'p');
+}
+
+static void prints(Call *call, uint32_t format_index) {
   Body *body = call->frame->body;
+  uint32_t index = format_index;
   const char *format = literal_format(call, index);
   reads(call, index, (IrOperand){0});
-  if (!format && index + 1 < call->args.count) {
-    ir_add_assumption(body->lower->program,
-                      "a printf format that is not a plain literal writes to none of the other "
-                      "arguments, and one that comes with a va_list touches no memory through it");
-    if (call->inst && call->args.count == LLVMGetNumArgOperands(call->inst) &&
-        LLVMIsFunctionVarArg(LLVMGetCalledFunctionType(call->inst)))
-      may_print_strings(call, index + 1);
-  }
-  bool comes_back = format && may_come_back(call, index);
+  if (!format && index + 1 < call->args.count)
+    prints_unknown(call, index);
   for (index++; format;) {
     Conversion conversion = next_conversion(&format, body->lower->width / 8);
     index += conversion.stars;
     if (!conversion.letter || index >= call->args.count)
       break;
-    if (conversion.letter == 's' && conversion.has_precision)
+    if (is_wide_text(conversion) || (conversion.letter == 's' && conversion.has_precision))
       reads_prefix(call, index, conversion);
     else if (conversion.letter == 's')
       reads(call, index, (IrOperand){0});
     else if (conversion.letter == 'n')
       writes(body, call->args.items[index], ir_const(conversion.bytes, 32));
-    else if (comes_back)
-      prints_number(body, call->args.items[index], conversion.letter);
+    else
+      prints_number(call, format_index, call->args.items[index], conversion.letter);
     index += conversion.letter != '%' && conversion.letter != 'm';
   }
 }

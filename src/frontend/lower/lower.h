@@ -217,6 +217,8 @@ bool lower_has_attribute(LLVMValueRef value, unsigned index, const char *name);
 LLVMTypeRef lower_by_value_type(LLVMValueRef value, unsigned argument);
 // Whether the program mentions this function, or has this feature (see models/primitives.h).
 bool lower_uses(const Lower *lower, const char *name);
+// The list ends in NULL.
+bool lower_uses_one_of(const Lower *lower, const char *const *names);
 
 // translate.c: calls the functions in llvm.global_ctors or llvm.global_dtors.
 void lower_constructors(Body *body, bool destructors);

@@ -24,11 +24,10 @@ static const char *const WAITS_FOR_INPUT[] = {
     "readv",  "recv",    "recvfrom",    "recvmsg",    "select",       NULL};
 
 static bool has_own_channel(const Lower *lower) {
-  static const char *const MAKERS[] = {"pipe",    "pipe2",  "socketpair",
-                                       "eventfd", "mkfifo", "signalfd"};
-  for (size_t i = 0; i < COUNT_OF(MAKERS); i++)
-    if (lower_uses(lower, MAKERS[i]))
-      return true;
+  static const char *const MAKERS[] = {"pipe",   "pipe2",    "socketpair", "eventfd",
+                                       "mkfifo", "signalfd", NULL};
+  if (lower_uses_one_of(lower, MAKERS))
+    return true;
   return lower_uses(lower, "bind") && (lower_uses(lower, "connect") || lower_uses(lower, "sendto"));
 }
 

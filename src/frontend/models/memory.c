@@ -86,11 +86,17 @@ void bcopy(const void *from, void *to, size_t size) { memmove(to, from, size); }
 void bzero(void *to, size_t size) { memset(to, 0, size); }
 void explicit_bzero(void *to, size_t size) { memset(to, 0, size); }
 
+// All the bytes may be read, also those after the first difference.
 int memcmp(const unsigned char *a, const unsigned char *b, size_t size) {
   for (size_t i = 0; i < size; i++) {
     int difference = a[i] - b[i];
-    if (difference)
-      return difference;
+    if (!difference)
+      continue;
+    while (++i < size) {
+      int ignored = a[i] ^ b[i];
+      (void)ignored;
+    }
+    return difference;
   }
   return 0;
 }

@@ -43,6 +43,12 @@ size_t strnlen(const char *text, size_t most) {
   return length;
 }
 
+// What printf reads for %ls. Each character makes at least one of the `most` bytes.
+void __heddle_read_wide(const uint32_t *text, size_t most) {
+  for (size_t i = 0; i < most && text[i];)
+    i++;
+}
+
 char *stpcpy(char *to, const char *from) {
   size_t i = 0;
   while ((to[i] = from[i]))
