@@ -60,6 +60,59 @@ static void enter_term(Machine *m, Word operand) {
     instance_publish(m, operand);
 }
 
+// Some instance whose address is in the term and that is not `other`, or NULL. Terms have a
+// bounded depth.
+static const Instance *instance_in(Machine *m, SymId term, const Instance *other) {
+  if (!term || term >= WORD_ANY_GUESS)
+    return NULL;
+  Sym sym = sym_get(m->config.syms, term);
+  const Instance *found = sym.kind == SYM_CONST ? instance_at(m, sym.value) : NULL;
+  SymId parts[] = {sym.a, sym.b, sym.c};
+  for (size_t i = 0; !found && i < COUNT_OF(parts); i++)
+    found = instance_in(m, parts[i], other);
+  return found == other ? NULL : found;
+}
+
+// A variable of a domain may stand for a term with an address in it.
+static bool may_hide_address(Machine *m, Word word) {
+  VEC_EACH (name, m->hidden_names)
+    if (word.term && instance_at(m, *name))
+      return true;
+  return false;
+}
+
+static bool has_address(Machine *m, Word word) {
+  return word.term ? instance_in(m, word.term, NULL) || may_hide_address(m, word)
+                   : instance_at(m, word.bits) != NULL;
+}
+
+// Setting or masking the lowest bits, which alignment fixes, tells nothing.
+static bool masks_address(Machine *m, Word value, Word mask, unsigned width) {
+  enum { ALIGNMENT = 16 };
+  return (mask.term || (mask.bits >= ALIGNMENT && (~mask.bits & ir_mask(width)) >= ALIGNMENT)) &&
+         has_address(m, value);
+}
+
+void arithmetic_note_layout(Machine *m, const Op *op, Word a, Word b) {
+  if (m->address_arithmetic)
+    return;
+  if (op->sub == IR_AND)
+    m->address_arithmetic = masks_address(m, a, b, op->width) ||
+                            (!has_address(m, a) && masks_address(m, b, a, op->width));
+  else if (op->sub >= IR_MUL && op->sub <= IR_ASHR)
+    m->address_arithmetic = has_address(m, a) || has_address(m, b);
+}
+
+static void note_order(Machine *m, const Op *op, Word x, Word y) {
+  if (op->sub < IR_ULT || op->sub > IR_UGT || m->ordered_addresses || !has_address(m, x) ||
+      !has_address(m, y))
+    return;
+  SymId a = word_term(m, x, op->from), b = word_term(m, y, op->from);
+  m->ordered_addresses = may_hide_address(m, x) || may_hide_address(m, y) ||
+                         instance_in(m, b, instance_in(m, a, NULL)) ||
+                         instance_in(m, a, instance_in(m, b, NULL));
+}
+
 bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result) {
   const Op *op = &m->ops[thread->pc];
   Syms *syms = m->config.syms;
@@ -72,6 +125,7 @@ bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result) {
     SymId b = word_term(m, y, op->width);
     if (!binary_is_defined(m, thread, op, a, b, depends))
       return false;
+    arithmetic_note_layout(m, op, x, y);
     term = sym_binary(syms, (IrBinary)op->sub, a, b);
     break;
   }
@@ -80,7 +134,9 @@ bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result) {
     term = sym_select(syms, a, word_term(m, y, op->width), word_term(m, z, op->width));
     break;
   case IR_FLOAT: return floats_symbolic(m, thread, x, y, result);
-  default: term = sym_compare(syms, (IrPredicate)op->sub, a, word_term(m, y, op->from));
+  default:
+    note_order(m, op, x, y);
+    term = sym_compare(syms, (IrPredicate)op->sub, a, word_term(m, y, op->from));
   }
   if (op->code == IR_BINARY || op->code == IR_SELECT) {
     enter_term(m, y);

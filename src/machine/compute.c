@@ -164,20 +164,10 @@ static bool compute_rare(Machine *m, Thread *thread, const Op *op, Word *result)
 
 static bool compare(Machine *m, const Op *op, uint64_t a, uint64_t b) {
   if (op->sub >= IR_ULT && op->sub <= IR_UGT && a >= SPACE_FIRST_SLOT && b >= SPACE_FIRST_SLOT) {
-    const Instance *x = instance_known(m, (Address)a), *y = instance_known(m, (Address)b);
+    const Instance *x = instance_at(m, a), *y = instance_at(m, b);
     m->ordered_addresses |= x && y && x != y;
   }
   return ir_eval_compare((IrPredicate)op->sub, op->from, a, b);
-}
-
-// Notes arithmetic whose result tells where an object lies, as in hashing a pointer. Setting or
-// masking the lowest bits, which alignment fixes, does not.
-static void note_address_arithmetic(Machine *m, const Op *op, uint64_t a, uint64_t b) {
-  enum { ALIGNMENT = 16 };
-  bool divides = op->sub >= IR_UDIV && op->sub <= IR_SREM;
-  bool masks = op->sub == IR_AND && b >= ALIGNMENT && (~b & ir_mask(op->width)) >= ALIGNMENT;
-  if (divides || masks || op->sub == IR_MUL || op->sub == IR_LSHR || op->sub == IR_ASHR)
-    m->address_arithmetic |= (Address)a >= SPACE_FIRST_SLOT && instance_known(m, (Address)a);
 }
 
 // Whether a branch on a term is taken. False if the thread has been parked or stopped instead.
@@ -235,8 +225,8 @@ void compute_run(Machine *m, Thread *thread) {
           arithmetic_undefined(m, thread, status == IR_EVAL_DIVISION_BY_ZERO);
           return;
         }
-        if (a->bits >= SPACE_FIRST_SLOT)
-          note_address_arithmetic(m, op, a->bits, b->bits);
+        if ((a->bits | b->bits) >= SPACE_FIRST_SLOT)
+          arithmetic_note_layout(m, op, *a, *b);
         if (m->config.detail && op->inst->op == IR_BINARY)
           result = word_abstract(m, thread, result, (IrBinary)op->sub, op->width);
       } else {

@@ -148,6 +148,8 @@ void word_rename_terms(Machine *m, const IdVec *terms);
 // Runs a computation or a branch condition that involves a term. False if the thread stopped.
 bool arithmetic_symbolic(Machine *m, Thread *thread, Word *result);
 bool arithmetic_index(Machine *m, Thread *thread, Word *result);
+// Notes an IR_BINARY whose result tells where an object lies, as in hashing a pointer.
+void arithmetic_note_layout(Machine *m, const Op *op, Word a, Word b);
 // Stops the thread at a computation whose result is undefined.
 void arithmetic_undefined(Machine *m, Thread *thread, bool division_by_zero);
 
@@ -177,6 +179,13 @@ bool instance_any_word_in(Machine *m, Address first, Address count);
 // A variable is about to stand for the term. The addresses and thread handles in it then count as
 // words of every state.
 void instance_note_hidden(Machine *m, SymId term);
+// The instance that a number may be the address of, even if it has lost its upper half; or NULL.
+static inline const Instance *instance_at(Machine *m, uint64_t bits) {
+  if ((Address)bits < SPACE_FIRST_SLOT)
+    return NULL;
+  const Instance *known = instance_known(m, (Address)bits);
+  return known ? known : machine_instance(m, bits);
+}
 static inline uint32_t instance_page_count(const Instance *instance) {
   return (instance->slot.size + PAGE_BYTES - 1) / PAGE_BYTES;
 }
