@@ -261,8 +261,5 @@ static inline const IrOperand *ir_operand(const IrInst *inst, uint32_t index) {
                       : &inst->args[index - 3];
 }
 static inline IrPredicate ir_negated(IrPredicate predicate) { return (IrPredicate)(predicate ^ 1); }
-static inline bool ir_same_loc(IrLoc a, IrLoc b) {
-  return a.file == b.file && a.line == b.line && a.column == b.column;
-}
 
 #endif

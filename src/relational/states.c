@@ -143,32 +143,16 @@ uint32_t states_place(StateTable *table, const uint32_t *key, uint32_t length, P
   return id;
 }
 
-static bool comes_before(const StateTable *table, uint32_t a, uint32_t b) {
-  uint64_t first = table->places.items[table->partitions.items[a].place].rank;
-  uint64_t second = table->places.items[table->partitions.items[b].place].rank;
-  return first != second ? first < second : a < b;
-}
-
 void states_enqueue(StateTable *table, uint32_t partition) {
   if (table->partitions.items[partition].queued)
     return;
   table->partitions.items[partition].queued = true;
-  VEC_PUSH(table->queue, partition);
-  uint32_t *heap = table->queue.items, at = table->queue.count - 1;
-  for (; at && comes_before(table, partition, heap[(at - 1) / 2]); at = (at - 1) / 2)
-    heap[at] = heap[(at - 1) / 2];
-  heap[at] = partition;
+  queue_push(&table->queue, table->places.items[table->partitions.items[partition].place].rank,
+             partition);
 }
 
 static uint32_t dequeue(StateTable *table) {
-  uint32_t *heap = table->queue.items, first = heap[0], last = VEC_POP(table->queue), at = 0;
-  for (uint32_t child = 1; child < table->queue.count; at = child, child = 2 * at + 1) {
-    child += child + 1 < table->queue.count && comes_before(table, heap[child + 1], heap[child]);
-    if (!comes_before(table, heap[child], last))
-      break;
-    heap[at] = heap[child];
-  }
-  heap[at] = last;
+  uint32_t first = queue_pop(&table->queue);
   table->partitions.items[first].queued = false;
   return first;
 }

@@ -7,6 +7,7 @@
 #ifndef HEDDLE_RELATIONAL_STATES_H
 #define HEDDLE_RELATIONAL_STATES_H
 
+#include "base/queue.h"
 #include "relational/level.h"
 
 // What the signatures of some places are made of.
@@ -40,7 +41,7 @@ typedef struct StateTable {
   Intern keys;
   VEC(Place) places;
   VEC(Partition) partitions;
-  IdVec queue; // a heap of partitions
+  Queue queue; // of partitions, by the rank of their place
   uint64_t changes;
 } StateTable;
 

@@ -4,6 +4,7 @@
 // be, so no run is lost. Plentiful places are left out of all configurations, as if they were full.
 #include "unbounded/backward.h"
 
+#include "base/queue.h"
 #include "unbounded/witness.h"
 
 typedef struct Need {

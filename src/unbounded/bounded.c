@@ -2,6 +2,7 @@
 // one local state interchangeable.
 #include "unbounded/bounded.h"
 
+#include "base/queue.h"
 #include "unbounded/witness.h"
 
 #include <string.h>

@@ -2,6 +2,7 @@
 // most unbounded places go first, since they are the likeliest to cover others.
 #include "unbounded/forward.h"
 
+#include "base/queue.h"
 #include "unbounded/witness.h"
 
 typedef enum NodeKind {

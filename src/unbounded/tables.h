@@ -1,4 +1,4 @@
-// Three containers that the coverability searches share. Each is empty when zeroed.
+// Two containers that the coverability searches share. Each is empty when zeroed.
 #ifndef HEDDLE_UNBOUNDED_TABLES_H
 #define HEDDLE_UNBOUNDED_TABLES_H
 
@@ -24,16 +24,6 @@ void lists_free(Lists *lists);
   for (uint32_t item = 0, item##_at = map_get(&(lists)->heads, (key));                             \
        item##_at != NO_ID && ((item) = (lists)->entries.items[item##_at].id, true);                \
        item##_at = (lists)->entries.items[item##_at].next)
-
-// A priority queue of ids: the least key comes first, and of equal keys the least id.
-typedef struct QueueEntry {
-  uint64_t key;
-  uint32_t id;
-} QueueEntry;
-typedef VEC(QueueEntry) Queue;
-
-void queue_push(Queue *queue, uint64_t key, uint32_t id);
-uint32_t queue_pop(Queue *queue);
 
 // An upward-closed set of configurations, stored as a trie of the ones that generate it.
 typedef struct UpsetNode {

@@ -48,9 +48,9 @@ class Applications(Case):
         self.assertEqual(report["properties"][0]["object"], "heap@15.done")
 
     def test_nothing_is_race_free_beside_unmodelled_code(self):
-        report = self.check_races("pthread_cancel", "--engine", "modular")
+        report = self.check_races("pthread_tryjoin_np", "--engine", "modular")
         self.assertNotIn("race_free_objects", report["stats"])
-        self.assertRegex(report["properties"][-1]["reason"], r"pthread_cancel.*mixed\.c:19")
+        self.assertRegex(report["properties"][-1]["reason"], r"pthread_tryjoin_np.*mixed\.c:19")
 
     def test_table(self):
         command = [sys.executable, ROOT / "bench/applications.py", "--heddle", HEDDLE,
