@@ -11,8 +11,9 @@
 #define PROVABLE (ALL_CHECKS & ~CHECK_BIT(CHECK_FAULT))
 
 // Turns grow to this many times their first length. Longer ones would be unfair near a deadline.
-// The search's grow further: of all engines, it most often answers after seconds.
-enum { MOST_GROWTH = 3, MOST_SEARCH_GROWTH = 5 };
+// The search's grow further: of all engines, it most often answers after seconds. The unbounded
+// engine mostly answers soon or never, so its turns start to grow some rounds later.
+enum { MOST_GROWTH = 3, MOST_SEARCH_GROWTH = 5, UNBOUNDED_DELAY = 3 };
 // The modular engine's turns are this many times as long until it has listed the possible races.
 // For a large program that list is most of the report, and there is none of it before the end.
 static const double SUSPECTS_FAVOUR = 4;
@@ -136,7 +137,8 @@ double strategy_turn(const Strategy *strategy, uint32_t round, const Results *re
   bool owes_suspects = lists_suspects(strategy) && results_check_open(results, CHECK_RACE) &&
                        !results->counts[COUNTER_SUSPECT_OBJECTS];
   uint32_t most = strategy->run == explore_run ? MOST_SEARCH_GROWTH : MOST_GROWTH;
-  uint32_t growth = MIN(round - STRATEGY_OPENINGS + 1, most);
+  uint32_t start = STRATEGY_OPENINGS + (strategy->run == unbounded_run ? UNBOUNDED_DELAY : 0);
+  uint32_t growth = MIN(round - MIN(round, start) + 1, most);
   return strategy->slice * growth * (owes_suspects ? SUSPECTS_FAVOUR : 1);
 }
 
