@@ -183,7 +183,13 @@ void results_announce(Results *results, const News *news) {
                          arena_string(arena, news->invariant.text)});
     break;
   case NEWS_ASSUMPTION: merge_assumption(results, news->text); break;
-  case NEWS_COUNT: results->counts[news->counter] += news->amount; break;
+  case NEWS_COUNT: { // each engine builds the graphs anew, so their sizes do not add up
+    uint64_t *count = &results->counts[news->counter];
+    bool is_size = news->counter == COUNTER_GRAPH_THREADS || news->counter == COUNTER_GRAPH_NODES ||
+                   news->counter == COUNTER_GRAPH_CELLS;
+    *count = is_size ? MAX(*count, news->amount) : *count + news->amount;
+    break;
+  }
   case NEWS_LABEL: results->labels[news->counter] = arena_string(arena, news->text); break;
   case NEWS_SUSPECTS_COMPLETE: {
     Goal *goal = results_goal(results, news->finding.check, 0);

@@ -5,9 +5,15 @@
 #include "relational/level.h"
 
 enum { WORK_BETWEEN_CHECKS = 256 };
-// In nanoseconds, for a unit of work: what it typically takes, what it takes with polyhedra besides
-// the library's count, and the most that the library may count for it on average.
-enum { TYPICAL_COST = 2000, COST_WITH_POLYHEDRA = 800, MOST_LIBRARY_COST = 10000 };
+// In nanoseconds, for a unit of work: what it typically takes for all threads at once and for a few
+// at a time, what it takes with polyhedra besides the library's count, and the most that the
+// library may count for it on average.
+enum {
+  COST_FOR_ALL = 2000,
+  COST_FOR_FEW = 1000,
+  COST_WITH_POLYHEDRA = 800,
+  MOST_LIBRARY_COST = 10000
+};
 
 static uint64_t cost_of_operation(const Attempt *attempt) {
   return attempt->level->domain == DOMAIN_POLYHEDRA ? 16 : attempt->level->memos ? 2 : 1;
@@ -21,7 +27,9 @@ void attempt_allow(Attempt *attempt, uint64_t work) {
 }
 
 static void count_work(Attempt *attempt) {
-  uint64_t cost = attempt->level->domain == DOMAIN_POLYHEDRA ? COST_WITH_POLYHEDRA : TYPICAL_COST;
+  uint64_t cost = attempt->level->domain == DOMAIN_POLYHEDRA ? COST_WITH_POLYHEDRA
+                  : attempt->level->scope == SCOPE_ALL       ? COST_FOR_ALL
+                                                             : COST_FOR_FEW;
   uint64_t library_work = domain_polyhedra_work();
   budget_count(attempt->budget, (attempt->work - attempt->counted) * cost);
   budget_count(attempt->budget, library_work - attempt->library_work);

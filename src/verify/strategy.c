@@ -11,9 +11,10 @@
 #define PROVABLE (ALL_CHECKS & ~CHECK_BIT(CHECK_FAULT))
 
 // Turns grow to this many times their first length. Longer ones would be unfair near a deadline.
-// The search's grow further: of all engines, it most often answers after seconds. The unbounded
-// engine mostly answers soon or never, so its turns start to grow some rounds later.
-enum { MOST_GROWTH = 3, MOST_SEARCH_GROWTH = 5, UNBOUNDED_DELAY = 3 };
+// The unbounded engine mostly answers soon or never, so its turns start to grow some rounds later.
+enum { MOST_GROWTH = 3, UNBOUNDED_DELAY = 3 };
+// A strategy's turns are this many times shorter if the program has more threads than suit it.
+static const double CROWD_HANDICAP = 3;
 // The modular engine's turns are this many times as long until it has listed the possible races.
 // For a large program that list is most of the report, and there is none of it before the end.
 static const double SUSPECTS_FAVOUR = 4;
@@ -41,6 +42,7 @@ static const Strategy EXPLORE = {.name = "search",
                                  .checks = ALL_CHECKS,
                                  .openings = {0.008, 0.017, 0.035, 0.15},
                                  .slice = 0.4,
+                                 .most_threads = 32,
                                  .any_model = true,
                                  .finds_bugs = true,
                                  .parallel = true};
@@ -58,7 +60,8 @@ static const Strategy LOCKSTEP = {.name = "lockstep",
                                   .checks = CHECK_BIT(CHECK_ASSERT),
                                   .silent = true,
                                   .openings = {0, 0, 0.04, 0.18},
-                                  .slice = 0.3};
+                                  .slice = 0.3,
+                                  .most_threads = 7};
 
 static const Strategy UNBOUNDED = {.name = "unbounded",
                                    .engine = ENGINE_UNBOUNDED,
@@ -136,10 +139,11 @@ double strategy_turn(const Strategy *strategy, uint32_t round, const Results *re
     return strategy->openings[round];
   bool owes_suspects = lists_suspects(strategy) && results_check_open(results, CHECK_RACE) &&
                        !results->counts[COUNTER_SUSPECT_OBJECTS];
-  uint32_t most = strategy->run == explore_run ? MOST_SEARCH_GROWTH : MOST_GROWTH;
   uint32_t start = STRATEGY_OPENINGS + (strategy->run == unbounded_run ? UNBOUNDED_DELAY : 0);
-  uint32_t growth = MIN(round - MIN(round, start) + 1, most);
-  return strategy->slice * growth * (owes_suspects ? SUSPECTS_FAVOUR : 1);
+  double turn = strategy->slice * MIN(round - MIN(round, start) + 1, MOST_GROWTH);
+  if (strategy->most_threads && results->counts[COUNTER_GRAPH_THREADS] > strategy->most_threads)
+    turn /= CROWD_HANDICAP;
+  return turn * (owes_suspects ? SUSPECTS_FAVOUR : 1);
 }
 
 double strategy_grace_end(const Strategy *strategy, const Job *job, bool violated, double start) {

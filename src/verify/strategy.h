@@ -20,9 +20,10 @@ typedef struct Strategy {
   // Seconds, as in Worker.used, for its turn in each opening round, which it sits out if that is 0,
   // and in the next round. Later turns grow from that.
   double openings[STRATEGY_OPENINGS], slice;
-  bool any_model;  // sound under every memory model, not only under sc
-  bool finds_bugs; // it can violate goals, not only prove them
-  bool parallel;   // it can use several cores
+  uint32_t most_threads; // with more it seldom proves anything; 0 for no such limit
+  bool any_model;        // sound under every memory model, not only under sc
+  bool finds_bugs;       // it can violate goals, not only prove them
+  bool parallel;         // it can use several cores
   bool silent; // its engine gives one reason for a goal, and another strategy has the better one
   bool invariants;                        // it has to run to its end if invariants are wanted
   bool under_sc;                          // it works on the job's twin under sc (see verify/weak.h)
