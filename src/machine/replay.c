@@ -16,9 +16,10 @@ typedef struct Replayer {
 
 static bool same_text(const char *a, const char *b) { return !strcmp(a ? a : "", b ? b : ""); }
 
+// A thread ends only once, and not every release of Heddle gives that the same line.
 static bool matches(const TraceStep *step, const Waypoint *waypoint) {
-  return step->loc.line == waypoint->loc.line && same_text(step->event, waypoint->event) &&
-         same_text(step->variable, waypoint->variable);
+  return same_text(step->event, waypoint->event) && same_text(step->variable, waypoint->variable) &&
+         (step->loc.line == waypoint->loc.line || same_text(step->event, "exit"));
 }
 
 // NULL, or why the replay cannot go on.
@@ -89,6 +90,18 @@ static const char *run_to(Replayer *r, Thread *thread, const TraceStep *step, ui
   return "the thread runs on and on without getting there";
 }
 
+// The release that wrote the trace may have had a library model without this atomic section. The
+// thread that is inside takes the library's own steps before another one moves.
+static const char *leave_library_section(Replayer *r, const Thread *next) {
+  Machine *m = r->narrator.machine;
+  const char *failure = NULL;
+  while (!failure && !r->met && m->exclusive && m->exclusive != next &&
+         machine_readiness(m, m->exclusive) == READY_YES &&
+         same_text(narrator_waypoint(&r->narrator, m->exclusive, PLAN_OWN_STEP).event, "call"))
+    failure = take(r, m->exclusive, PLAN_OWN_STEP, 0, false);
+  return failure;
+}
+
 static const char *follow(Replayer *r, const TraceStep *step) {
   Thread *thread = narrator_thread(&r->narrator, step->thread);
   if (same_text(step->event, "next") || same_text(step->event, "blocked") ||
@@ -96,6 +109,9 @@ static const char *follow(Replayer *r, const TraceStep *step) {
     return NULL;
   if (!thread)
     return arena_printf(r->narrator.arena, "thread %u has not been created", step->thread);
+  const char *failure = leave_library_section(r, thread);
+  if (failure || r->met)
+    return failure;
   if (same_text(step->event, "run"))
     return run_locally(r, thread);
   char *rest = NULL;

@@ -40,6 +40,12 @@ class Replay(Stored):
         self.assertEqual({(p["kind"], p["verdict"]) for p in report["properties"]},
                          {("assert", "violated"), ("race", "violated")})
 
+    def test_a_report_from_other_library_models(self):
+        fixtures = ROOT / "tests/fixtures"
+        report = self.report("--replay", str(fixtures / "format-1-library.json"),
+                             str(fixtures / "format-1-library.c"), status=1)
+        self.assertEqual(verdicts(report), [(10, "violated")])
+
     def test_bad_reports(self):
         name = self.write("a.c", FIXED)
         self.assert_refused(["--replay", self.store(name, status=0), name], "no counterexample")
