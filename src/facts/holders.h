@@ -36,6 +36,12 @@ typedef struct View {
   uint32_t size, written;
 } View;
 
+// The bytes from `start` up to `end` hold all of a run of views.
+typedef struct ViewSpan {
+  int64_t start, end;
+} ViewSpan;
+typedef VEC(ViewSpan) ViewSpans;
+
 struct PointsTo {
   Facts *facts;
   uint32_t var_count; // the first holders
@@ -56,7 +62,8 @@ struct PointsTo {
   Map linked, constants;
   Intern views, bundles;
   IdVec view_holders, bundle_holders;
-  IdVec *views_of; // by 2 * object + written
+  IdVec *views_of;     // by 2 * object + written
+  ViewSpans *spans_of; // likewise, one for each run of those views
   IdVec queue, waiting;
 };
 

@@ -77,6 +77,43 @@ static const View *view_at(const PointsTo *p, uint32_t view) {
   return p->views.entries.items[view].bytes;
 }
 
+// The views of a large array mostly come in order, so whole runs of them lie beside a new one.
+enum { VIEWS_IN_RUN = 64 };
+
+static ViewSpan span_of(View view) {
+  return (ViewSpan){view.place.first, (int64_t)view.place.last + view.size};
+}
+
+static void list_view(PointsTo *p, uint32_t id) {
+  View view = *view_at(p, id);
+  uint32_t list = 2 * view.place.object + view.written;
+  ViewSpan span = span_of(view);
+  if (p->views_of[list].count % VIEWS_IN_RUN == 0)
+    VEC_PUSH(p->spans_of[list], span);
+  ViewSpan *run = &VEC_LAST(p->spans_of[list]);
+  *run = (ViewSpan){MIN(run->start, span.start), MAX(run->end, span.end)};
+  VEC_PUSH(p->views_of[list], id);
+}
+
+// Lets what is written flow to the reads that overlap it.
+static void link_view(PointsTo *p, View view, HolderId holder) {
+  uint32_t list = 2 * view.place.object + !view.written;
+  ViewSpan span = span_of(view);
+  IdVec others = p->views_of[list];
+  for (uint32_t first = 0; first < others.count; first += VIEWS_IN_RUN) {
+    ViewSpan run = p->spans_of[list].items[first / VIEWS_IN_RUN];
+    if (run.end <= span.start || span.end <= run.start)
+      continue;
+    for (uint32_t i = first; i < MIN(first + VIEWS_IN_RUN, others.count); i++) {
+      const View *other = view_at(p, others.items[i]);
+      HolderId partner = p->view_holders.items[others.items[i]];
+      if (place_overlaps(view.place, view.size, other->place, other->size))
+        holders_add_edge(p, view.written ? holder : partner, view.written ? partner : holder,
+                         EMPTY_PLACE_SET);
+    }
+  }
+}
+
 // NO_ID if the bytes are not in the object.
 static HolderId view_holder(PointsTo *p, FactsPlace place, uint32_t size, bool written) {
   const FactsObject *object = &p->facts->objects.items[place.object];
@@ -89,13 +126,8 @@ static HolderId view_holder(PointsTo *p, FactsPlace place, uint32_t size, bool w
     return p->view_holders.items[id];
   HolderId holder = holders_add(p);
   VEC_PUSH(p->view_holders, holder);
-  VEC_PUSH(p->views_of[2 * place.object + written], id);
-  VEC_EACH (other, p->views_of[2 * place.object + !written]) {
-    if (!place_overlaps(place, view.size, view_at(p, *other)->place, view_at(p, *other)->size))
-      continue;
-    HolderId partner = p->view_holders.items[*other];
-    holders_add_edge(p, written ? holder : partner, written ? partner : holder, EMPTY_PLACE_SET);
-  }
+  list_view(p, id);
+  link_view(p, view, holder);
   return holder;
 }
 
@@ -386,6 +418,7 @@ PointsTo *points_to_solve(Facts *facts, Budget *budget) {
   p->facts = facts;
   p->var_count = facts->vars.count;
   p->views_of = ALLOC(IdVec, 2 * (size_t)facts->objects.count);
+  p->spans_of = ALLOC(ViewSpans, 2 * (size_t)facts->objects.count);
   place_sets_init(&p->sets, facts);
   p->anywhere = place_set_of(&p->sets, place_anywhere(0, 1));
   while (p->holders.count < p->var_count)
@@ -405,9 +438,12 @@ PointsTo *points_to_solve(Facts *facts, Budget *budget) {
     solved = solve(p, budget);
   if (solved)
     find_escapes(p);
-  for (uint32_t i = 0; i < 2 * facts->objects.count; i++)
+  for (uint32_t i = 0; i < 2 * facts->objects.count; i++) {
     VEC_FREE(p->views_of[i]);
+    VEC_FREE(p->spans_of[i]);
+  }
   free(p->views_of);
+  free(p->spans_of);
   VEC_FREE(p->edges);
   VEC_FREE(p->uses);
   VEC_FREE(p->view_holders);
