@@ -94,7 +94,7 @@ def main() -> None:
                   "Peak (MB)", texts=3)
     rows = [measure(task, args, options) for task in tasks]
     late, busy, peak = (max(row[column] for row in rows) for column in range(3))
-    print_cells("worst", "", "", f"{late:.2f}", f"{busy:.2f}", megabytes(peak))
+    print_cells("worst", "", "", f"{late:.2f}", f"{busy:.2f}", megabytes(int(peak)))
     sys.exit(late > MOST_LATE_SECONDS or peak > args.max_memory * MEGABYTE)
 
 

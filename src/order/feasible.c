@@ -32,8 +32,10 @@ typedef struct FeasibleQuery {
 } Query;
 
 void feasibility_init(Feasibility *feasibility, Order *order, Histories *histories) {
-  *feasibility = (Feasibility){
-      .order = order, .histories = histories, .relevance = {&order->events}, .base_history = NO_ID};
+  *feasibility = (Feasibility){.order = order,
+                               .histories = histories,
+                               .relevance = {.events = &order->events},
+                               .base_history = NO_ID};
 }
 
 void feasibility_free(Feasibility *feasibility) {

@@ -23,7 +23,8 @@ void attempt_allow(Attempt *attempt, uint64_t work) {
   attempt->max_work = attempt->work + work;
   attempt->library_work = domain_polyhedra_work();
   attempt->octagons_work = domain_octagons_work();
-  attempt->max_library_work = (double)attempt->library_work + MOST_LIBRARY_COST * (double)work;
+  attempt->max_library_work =
+      (double)attempt->library_work + (double)MOST_LIBRARY_COST * (double)work;
 }
 
 static void count_work(Attempt *attempt) {

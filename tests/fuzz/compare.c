@@ -17,7 +17,7 @@
 
 enum { MOST_GOALS = 192, MOST_RACES = 1024, HANG_SECONDS = 15 };
 // Z3 and worker processes mind only the clock on the wall, so that limits a run too, but loosely.
-enum { WALL_FACTOR = 6 };
+static const double WALL_FACTOR = 6;
 
 typedef struct Answers {
   struct {

@@ -152,11 +152,12 @@ static void check_version(Tally *tally, const Subject *subject, IrProgram *progr
   text_printf(&entry, "%smain", subject->text.prefix);
   for (program->entry = 0; strcmp(program->functions.items[program->entry].name, entry.bytes) != 0;)
     program->entry++;
-  // Releasing the other programs' code would only cost time.
   VEC_EACH (function, program->functions)
     if (*function->name == 'p' && isdigit((unsigned char)function->name[1]) &&
-        !text_starts_with(function->name, subject->text.prefix))
+        !text_starts_with(function->name, subject->text.prefix)) {
+      ir_function_free(function);
       *function = (IrFunction){.name = function->name};
+    }
   tidy_program(program);
   Settings settings = subject->settings;
   Cache *cache = cache_new(&settings);

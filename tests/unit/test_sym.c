@@ -191,7 +191,7 @@ static void float_comparisons_agree_with_the_processor(void **state) {
        0x7fffffffffffffff}};
   Syms *syms = &((Bench *)*state)->syms;
   for (unsigned kind = 0; kind < 32; kind++) {
-    unsigned width = 32 << kind / 16;
+    unsigned width = 32U << kind / 16;
     IrInst inst = {.op = IR_FLOAT, .sub = IR_FCOMPARE, .width = 1, .id = kind % 16};
     inst.a.width = (uint8_t)width;
     SymBinding operands[] = {{sym_position(syms, 0, width), 0}, {sym_position(syms, 1, width), 0}};
