@@ -9,14 +9,11 @@ run the allocator fills new and freed memory with a pattern, which brings out un
 A pair of which one run says that it may not repeat, as at a limit, is counted apart. The exit
 status is 1 if any other pair differs.
 """
-import argparse
-import collections
 import difflib
 import json
 import os
-import sys
 
-from runs import Run, add_arguments, parse_arguments, run_heddle
+from runs import Run, run_heddle, tally
 from tasks import Task
 
 MEASURED = ("_seconds", "_milliseconds", "peak_memory_bytes")
@@ -48,16 +45,5 @@ def compare(heddle: str, task: Task, options: list[str]) -> str:
     return "different" if difference else "the same"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__,
-                                     formatter_class=argparse.RawDescriptionHelpFormatter)
-    add_arguments(parser)
-    args, tasks, options = parse_arguments(parser)
-    outcomes = collections.Counter(compare(args.heddle, task, options) for task in tasks)
-    print(f"{len(tasks)} pairs of runs:",
-          ", ".join(f"{count} {kind}" for kind, count in outcomes.most_common()))
-    sys.exit(bool(outcomes["different"] or outcomes["failed"]))
-
-
 if __name__ == "__main__":
-    main()
+    tally(__doc__, compare, "pairs of runs", ("different", "failed"))

@@ -1,5 +1,6 @@
 """What the scripts share that run Heddle on each task of some lists and examine the runs."""
 import argparse
+import collections
 import dataclasses
 import json
 import pathlib
@@ -65,3 +66,16 @@ def run_heddle(heddle: str, task: Task, options: list[str], env: dict[str, str] 
         except ValueError:
             report = {}
         return Run(child.returncode, report, errors.read().decode(errors="replace"), seconds)
+
+
+def tally(description: str | None, examine: Callable[[str, Task, list[str]], str], unit: str,
+          failures: tuple[str, ...]) -> None:
+    """A whole script: counts the outcomes of the tasks, and exits with 1 if one is a failure."""
+    parser = argparse.ArgumentParser(description=description,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    add_arguments(parser)
+    args, tasks, options = parse_arguments(parser)
+    outcomes = collections.Counter(examine(args.heddle, task, options) for task in tasks)
+    print(f"{len(tasks)} {unit}:",
+          ", ".join(f"{count} {kind}" for kind, count in outcomes.most_common()))
+    sys.exit(any(outcomes[kind] for kind in failures))

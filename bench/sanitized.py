@@ -8,15 +8,12 @@ Inputs are programs or lists of tasks (see tasks.py). Options after `--` go to h
 clean if no sanitizer reports anything, and its report has no warning and does not contradict the
 task's label. The exit status is 1 if any run is not.
 """
-import argparse
-import collections
 import os
 import pathlib
 import re
-import sys
 import tempfile
 
-from runs import add_arguments, parse_arguments, run_heddle
+from runs import run_heddle, tally
 from tasks import Task
 
 # What the leak checker says if a worker is killed while it is being checked.
@@ -44,16 +41,5 @@ def examine(heddle: str, task: Task, options: list[str]) -> str:
     return verdict
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__,
-                                     formatter_class=argparse.RawDescriptionHelpFormatter)
-    add_arguments(parser)
-    args, tasks, options = parse_arguments(parser)
-    outcomes = collections.Counter(examine(args.heddle, task, options) for task in tasks)
-    print(f"{len(tasks)} runs:",
-          ", ".join(f"{count} {kind}" for kind, count in outcomes.most_common()))
-    sys.exit(bool(outcomes["NOT CLEAN"]))
-
-
 if __name__ == "__main__":
-    main()
+    tally(__doc__, examine, "runs", ("NOT CLEAN",))
